@@ -1,0 +1,53 @@
+"""Clough's loops, whose reloading aims at the largest earlier deformation."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from quakerose.engine.compiling import inline
+from quakerose.engine.lanes import Lanes, Rows, load, maximum, minimum, store, where
+from quakerose.engine.laws.law import Law
+
+STIFFNESS, FLEXIBILITY, SLOPE, INTERCEPT, YIELD = range(5)
+HIGHEST, LOWEST, ORIGIN = range(3)
+
+
+@inline
+def _rule(x: Lanes, last: Lanes, force: Lanes, state: Rows, given: Rows) -> Lanes:
+    trial = force + load(given, STIFFNESS) * (x - last)
+    up = trial > 0.0
+    highest, lowest = maximum(load(state, HIGHEST), x), minimum(load(state, LOWEST), x)
+    # Within an excursion the unloaded deformation only moves away from where the excursion
+    # began, so the smaller (or larger) of the two is the origin, also just after a crossing.
+    unloaded, origin = last - force * load(given, FLEXIBILITY), load(state, ORIGIN)
+    origin = where(up, minimum(origin, unloaded), maximum(origin, unloaded))
+    store(state, HIGHEST, highest)
+    store(state, LOWEST, lowest)
+    store(state, ORIGIN, origin)
+
+    sign = where(up, 1.0, -1.0)
+    peak = maximum(where(up, highest, -lowest), load(given, YIELD))
+    peak_force = load(given, INTERCEPT) + load(given, SLOPE) * peak
+    reloading = peak_force * (x - origin) / (peak - sign * origin)
+    return where(up, minimum(reloading, trial), maximum(reloading, trial))
+
+
+@dataclass(frozen=True)
+class PeakOriented(Law):
+    """A bilinear backbone, unloading at the initial stiffness (Clough and Johnston 1966).
+
+    From zero force, reloading runs straight to the backbone at the largest earlier deformation
+    on that side, or to the yield point. After a partial unloading it retraces its path, as
+    OpenSees' Hysteretic material does without pinching or damage.
+    """
+
+    stiffness: float
+    strength: float
+    hardening: float = 0.0
+
+    rule = _rule
+    states = 3
+
+    def parameters(self) -> tuple[float, ...]:
+        k, r = self.stiffness, self.hardening
+        return k, 1 / k, r * k, (1 - r) * self.strength, self.strength / k

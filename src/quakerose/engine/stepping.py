@@ -1,0 +1,211 @@
+"""The kernel: explicit central differences on all lanes.
+
+    (M/Δt² + C/2Δt) (u[n+1] - u[n-1]) / 2 = M/Δt² (u[n] - u[n-1]) - (R(u[n]) + M r a_g[n]) / 2
+
+Nothing is summed across lanes, so no lane can affect another.
+"""
+
+from __future__ import annotations
+
+from quakerose.engine import layout as at
+from quakerose.engine.compiling import call, inline, kernel
+from quakerose.engine.lanes import (
+    WIDTH,
+    Lanes,
+    Mask,
+    Rows,
+    any_lane,
+    load,
+    maximum,
+    skip,
+    splat,
+    store,
+    where,
+)
+from quakerose.engine.laws.law import row_times
+from quakerose.engine.layout import Batch, Gauges, Ground, Masses, PerLane, Shared, Springs
+
+AUDIT_EVERY = 32  # steps between energy balances
+
+
+@inline
+def shared_row(matrix: Shared, vector: Rows, row: int) -> Lanes:
+    return row_times(matrix.starts, matrix.columns, matrix.values, vector, row)
+
+
+@inline
+def lane_row(matrix: PerLane, vector: Rows, row: int) -> Lanes:
+    total = splat(0.0)
+    for i in range(matrix.starts[row], matrix.starts[row + 1]):
+        total = total + load(matrix.table, matrix.entries[i]) * load(vector, matrix.columns[i])
+    return total
+
+
+@inline
+def add(storage: Rows, row: int, value: Lanes) -> None:
+    store(storage, row, load(storage, row) + value)
+
+
+@inline
+def raise_to(storage: Rows, row: int, value: Lanes, running: Mask) -> None:
+    peak = load(storage, row)
+    store(storage, row, where(running, maximum(peak, value), peak))
+
+
+@inline
+def update_springs(springs: Springs, displacement: Rows) -> None:
+    groups, deform = springs.groups, springs.deform
+    for g in range(len(groups)):
+        arguments = (
+            groups[g, 1],
+            groups[g, 2],
+            springs.parameters_at,
+            deform.starts,
+            deform.columns,
+            deform.values,
+            displacement,
+            springs.deformation,
+            springs.force,
+            springs.work,
+            skip(springs.state, groups[g, 3]),
+            springs.parameters,
+        )
+        call(groups[g, 0], arguments)
+
+
+@inline
+def _shake(ground: Ground, step: int) -> None:
+    recorded = ground.recorded
+    for lane in range(WIDTH):
+        shaking = step < ground.length[lane]
+        for axis in range(3):
+            recorded[axis, lane] = ground.samples[ground.first[lane] + step, axis] if shaking else 0
+    for axis in range(3):
+        store(ground.before, axis, load(ground.now, axis))
+    cos, sin = load(ground.transform, 0), load(ground.transform, 1)
+    store(ground.now, 0, cos * load(recorded, 0) + sin * load(recorded, 1))
+    store(ground.now, 1, cos * load(recorded, 1) - sin * load(recorded, 0))
+    store(ground.now, 2, load(ground.transform, 2) * load(recorded, 2))
+
+
+@inline
+def _move_massless(masses: Masses, springs: Springs, now: Rows, other: Rows) -> None:
+    """Overwrite u[n-1] in `other` by u[n+1]."""
+    solve = masses.solve
+    for i in range(len(masses.real), len(now)):
+        force = shared_row(springs.gather, springs.force, i) + lane_row(masses.linear, now, i)
+        gain = load(solve.table, solve.entries[solve.starts[i]])
+        store(other, i, 2.0 * load(now, i) - load(other, i) - gain * force)
+
+
+@inline
+def _move_massive(batch: Batch, now: Rows, other: Rows) -> Lanes:
+    """As `_move_massless`; returns the energy that this step's damping takes."""
+    masses, springs, ground = batch.masses, batch.springs, batch.ground
+    put_in, damped = splat(0.0), splat(0.0)
+    for i in range(len(masses.real)):
+        force = shared_row(springs.gather, springs.force, i) + lane_row(masses.linear, now, i)
+        mass, shaking = load(masses.real, i), load(ground.now, masses.axis[i])
+        moved = load(now, i) - load(other, i)
+        put_in = put_in - mass * moved * (shaking + load(ground.before, masses.axis[i]))
+        store(masses.resistance, i, force)
+        store(masses.drive, i, load(masses.inertia, i) * moved - 0.5 * (force + mass * shaking))
+    for i in range(len(masses.real)):
+        travel, here = lane_row(masses.solve, masses.drive, i), load(now, i)
+        moved = here - load(other, i)
+        relative = 2.0 * (travel - moved) * load(masses.per_step_squared, 0)
+        store(masses.acceleration, i, relative + load(ground.now, masses.axis[i]))
+        store(masses.travel, i, travel)
+        store(other, i, here + (2.0 * travel - moved))
+    for i in range(len(masses.real)):
+        damped = damped + load(masses.travel, i) * lane_row(masses.damping, masses.travel, i)
+    add(batch.ledger.totals, at.INPUT, 0.5 * put_in)
+    add(batch.ledger.totals, at.DAMPED, damped)
+    return damped
+
+
+@inline
+def _observe(gauges: Gauges, masses: Masses, now: Rows, weight: Lanes, running: Mask) -> Mask:
+    """Read every gauge; returns the lanes in which one is past its limit."""
+    beyond = splat(0.0) > 0.0
+    for g in range(len(gauges.signal)):
+        signal = gauges.signal[g]
+        source = now if signal == 0 else masses.acceleration if signal == 1 else masses.resistance
+        x, y = shared_row(gauges.forms, source, 2 * g), shared_row(gauges.forms, source, 2 * g + 1)
+        squared = x * x + y * y
+        store(gauges.reading, 2 * g, x)
+        store(gauges.reading, 2 * g + 1, y)
+        raise_to(gauges.peak, 3 * g, abs(x), running)
+        raise_to(gauges.peak, 3 * g + 1, abs(y), running)
+        raise_to(gauges.peak, 3 * g + 2, squared, running)
+        add(gauges.settled, 2 * g, weight * x)
+        add(gauges.settled, 2 * g + 1, weight * y)
+        beyond = beyond | (squared > load(gauges.limit_squared, g))
+    return beyond
+
+
+@inline
+def _audit(batch: Batch, now: Rows, damped: Lanes, due: Mask) -> None:
+    """Keep the worst of  input - kinetic - damped - strain energy - work of the springs.
+
+    The added mass is left out of the kinetic energy. With it, the balance is nearly an identity
+    of the scheme; without it, the balance also shows how much that mass distorts the run.
+    """
+    masses, totals = batch.masses, batch.ledger.totals
+    kinetic, strain, work = splat(0.0), splat(0.0), splat(0.0)
+    for i in range(len(masses.real)):
+        kinetic = kinetic + load(masses.real, i) * load(masses.travel, i) * load(masses.travel, i)
+    for i in range(len(now)):
+        strain = strain + load(now, i) * lane_row(masses.linear, now, i)
+    for row in range(len(batch.springs.work)):
+        work = work + load(batch.springs.work, row)
+    held = 0.5 * (kinetic * load(masses.per_step_squared, 0) + strain) + work
+    put_in = load(totals, at.INPUT)
+    lost = load(totals, at.DAMPED) - 0.5 * damped  # half of this step's lies ahead
+    raise_to(totals, at.PEAK_INPUT, put_in, due)
+    raise_to(totals, at.IMBALANCE, abs(put_in - lost - held), due)
+
+
+@inline
+def _freeze(batch: Batch, now: Rows, other: Rows, ending: Mask) -> None:
+    """Stop lanes where they are, so that they neither overflow nor decay into slow subnormals."""
+    gains, force, final = batch.masses.solve.table, batch.springs.force, batch.ledger.final_force
+    for i in range(len(now)):
+        store(other, i, where(ending, load(now, i), load(other, i)))
+    for i in range(len(gains)):
+        store(gains, i, where(ending, 0.0, load(gains, i)))
+    for row in range(len(force)):
+        store(final, row, where(ending, load(force, row), load(final, row)))
+
+
+@kernel
+def advance(batch: Batch, start: int, stop: int) -> bool:
+    """Take steps `start` to `stop`; returns whether any lane is still running."""
+    masses, totals = batch.masses, batch.ledger.totals
+    for step in range(start, stop):
+        now, other = masses.displacement[step % 2], masses.displacement[1 - step % 2]
+        running = load(totals, at.RUNNING) > 0.0
+        _shake(batch.ground, step)
+        update_springs(batch.springs, now)
+        _move_massless(masses, batch.springs, now, other)
+        damped = _move_massive(batch, now, other)
+
+        # A smooth window averages the last free vibration out of the residual values.
+        left = (load(totals, at.LAST_STEP) - step) / load(totals, at.WINDOW)
+        bump = where(running, maximum(left * (1.0 - left), 0.0), 0.0)
+        add(totals, at.WEIGHT, bump * bump)
+        collapsing = running & _observe(batch.gauges, masses, now, bump * bump, running)
+
+        broken = ~(load(totals, at.IMBALANCE) < 1e300)
+        ending = collapsing | (running & ((left <= 0.0) | broken))
+        due = running if step % AUDIT_EVERY == 0 else ending
+        if any_lane(due):
+            _audit(batch, now, damped, due)
+        if any_lane(ending):
+            _freeze(batch, now, other, ending)
+            add(totals, at.COLLAPSED, where(collapsing, 1.0, 0.0))
+            add(totals, at.STOPPED_AT, where(ending, step, 0.0))
+            store(totals, at.RUNNING, where(running & ~ending, 1.0, 0.0))
+            if not any_lane(running & ~ending):
+                return False
+    return True

@@ -1,0 +1,58 @@
+"""The error and the warning that bad or doubtful input draws."""
+
+from __future__ import annotations
+
+import difflib
+import os
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Mistake:
+    """One thing wrong: its cause, its remedy, and the line, key or option where it stands."""
+
+    cause: str
+    remedy: str
+    place: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.place + ': ' if self.place else ''}{self.cause}. {self.remedy}."
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the file, place, cause and remedy."""
+
+    def __init__(self, source: str | os.PathLike[str], *mistakes: Mistake) -> None:
+        super().__init__(source, *mistakes)
+        self.source, self.mistakes = os.fspath(source), mistakes
+
+    def __str__(self) -> str:
+        if len(self.mistakes) == 1:
+            return f"{self.source}: {self.mistakes[0]}"
+        listed = "".join(f"\n  - {mistake}" for mistake in self.mistakes)
+        return f"{self.source} has {len(self.mistakes)} mistakes:{listed}"
+
+
+class InputWarning(UserWarning):
+    """Input that can be used, but is probably not what was meant."""
+
+
+def bad_input(
+    source: str | os.PathLike[str], cause: str, remedy: str, place: str = ""
+) -> InputError:
+    """The error for a single mistake."""
+    return InputError(source, Mistake(cause, remedy, place))
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def suggest(word: str, known: Iterable[str], otherwise: str = "") -> str:
+    """A remedy that offers the nearest known word; failing that `otherwise`, or all of them."""
+    names = {name.lower(): name for name in known}
+    if nearest := difflib.get_close_matches(word.lower(), names, n=1, cutoff=0.6):
+        return f"Write '{names[nearest[0]]}' if you meant that"
+    return otherwise or f"Use one of: {', '.join(names.values())}"
