@@ -1,0 +1,45 @@
+"""Output files, which appear whole or not at all."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TypeAlias
+
+from quakerose.errors import bad_input
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+def output_folder(path: PathLike) -> Path:
+    """Create the folder if need be. Call it before long work, so that a bad path costs none."""
+    folder = Path(path)
+    remedy = "Name a folder that you can write to"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except (FileExistsError, NotADirectoryError):
+        raise bad_input(folder, "a file stands where this folder should be", remedy) from None
+    except OSError as error:
+        raise bad_input(folder, f"the folder cannot be made ({error.strerror})", remedy) from None
+    if not os.access(folder, os.W_OK):
+        raise bad_input(folder, "the folder is read-only", remedy)
+    return folder
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a temporary path, which becomes `path` if the block succeeds."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        yield partial
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> Path:
+    with replacing(path) as partial:
+        partial.write_text(text, encoding="utf-8", newline="\n")
+    return path

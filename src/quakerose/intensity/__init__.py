@@ -1,0 +1,1 @@
+"""Measures of the intensity of shaking, at any angle."""

@@ -1,0 +1,1 @@
+"""Accelerograms: reading, pairing, turning and resampling them."""

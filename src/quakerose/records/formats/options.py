@@ -1,0 +1,51 @@
+"""What the user says about a file, checked against what the file says of itself."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from quakerose.errors import bad_input
+from quakerose.units import ACCELERATIONS, acceleration_unit
+
+_UNITS = "g, m/s2 or cm/s2"
+
+
+@dataclass(frozen=True)
+class Options:
+    source: str
+    units: str | None = None
+    dt_s: float | None = None
+
+    def factor(self, stated: str | None) -> float:
+        """What turns the file's values into m/s². A unit is never guessed."""
+        if self.units is None:
+            if stated is None:
+                cause = "the file does not state one unit of acceleration"
+                raise bad_input(self.source, cause, f"Give it with --units, such as {_UNITS}")
+            return ACCELERATIONS[stated]
+        if (given := acceleration_unit(self.units)) is None:
+            cause = f"'{self.units}' is not a unit of acceleration"
+            raise bad_input("--units", cause, f"Use one of: {', '.join(ACCELERATIONS)}")
+        if stated is not None and ACCELERATIONS[stated] != ACCELERATIONS[given]:
+            cause = f"the file states {stated}, but --units says {given}"
+            raise bad_input(self.source, cause, "Leave --units out, or correct the file")
+        return ACCELERATIONS[given]
+
+    def step(self, stated: float | None) -> float:
+        if stated is None:
+            if self.dt_s is None:
+                cause = "the file has no time column and does not state its time step"
+                raise bad_input(self.source, cause, "Give the step in seconds with --dt")
+            return self.dt_s
+        if self.dt_s is not None and not math.isclose(stated, self.dt_s, rel_tol=1e-3):
+            cause = f"the file's time step is {stated:g} s, but --dt says {self.dt_s:g} s"
+            raise bad_input(self.source, cause, "Leave --dt out, or correct the file")
+        return stated
+
+
+def check_count(found: int, stated: int, source: str, place: str = "") -> None:
+    if found != stated:
+        cause = f"the header states {stated} values, but the file holds {found}"
+        remedy = "It is cut short: get it again" if found < stated else "Get an undamaged copy"
+        raise bad_input(source, cause, remedy, place)

@@ -1,0 +1,43 @@
+"""Band-limited resampling.
+
+Straight lines between samples weaken high frequencies: by 35 % for Sa below 0.1 s at a step of
+0.02 s. Samples stand for a signal with nothing above half their rate, and are resampled as such.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+
+_GUARD = 256  # zeros that keep the record's end from wrapping round into its start
+
+
+def refine(
+    samples: NDArray[np.float64], factor: int, keep: float = 1.0, for_lines: bool = False
+) -> NDArray[np.float64]:
+    """`factor` times as many samples along the last axis, by zero-padding the spectrum.
+
+    `keep` is the share of the band that passes. With `for_lines`, it is the straight lines
+    between the new samples, not the samples themselves, that have the signal's spectrum.
+    """
+    count = samples.shape[-1]
+    size = 2 * fft.next_fast_len((count + _GUARD) // 2 + 1, real=True)
+    spectrum = fft.rfft(samples, size)
+    cycles = np.arange(size // 2 + 1) / size  # per old sample
+    spectrum[..., cycles > keep / 2] = 0
+    if factor > 1:
+        spectrum[..., -1] /= 2  # the Nyquist term is shared with its mirror image
+    if for_lines:
+        spectrum /= np.sinc(cycles / factor) ** 2
+    return np.asarray(fft.irfft(spectrum * factor, size * factor))[..., : count * factor]
+
+
+def resample(samples: NDArray[np.float64], dt: float, step: float) -> NDArray[np.float64]:
+    """Rows of `samples` at any other step; what a longer step cannot hold is removed."""
+    factor = math.ceil(2 * dt / step)
+    fine = refine(samples, factor, keep=min(1.0, dt / step))
+    places = np.arange(0, fine.shape[-1] - 1, step * factor / dt)
+    return np.array([np.interp(places, np.arange(len(row)), row) for row in fine])

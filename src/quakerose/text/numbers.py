@@ -1,0 +1,76 @@
+"""Numbers as people and Fortran write them."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from quakerose.errors import bad_input
+
+MOST_IN_RANGE = 100_000
+_FORTRAN = str.maketrans("Dd", "ee")
+_TOUCHING = re.compile(r"(?<=[\d.])(?=[-+]\d*\.)")
+
+
+def number(word: str, decimal: str = ".") -> float | None:
+    """The finite number that `word` spells, or None."""
+    if "_" in word or ("." in word and decimal != "."):
+        return None
+    try:
+        value = float(word.replace(decimal, ".").translate(_FORTRAN))
+    except ValueError:
+        return None
+    return value if math.isfinite(value) else None
+
+
+def parse_rows(
+    rows: Sequence[tuple[int, Sequence[str]]], source: str, decimal: str = "."
+) -> NDArray[np.float64]:
+    """All the numbers in (line number, words) rows, in order, or an error for the first bad one."""
+    words = [word for _, row in rows for word in row]
+    joined = "\n".join(words)
+    if "_" not in joined and (decimal == "." or "." not in joined):
+        try:
+            plain = joined.replace(decimal, ".").translate(_FORTRAN).split("\n") if words else []
+            values = np.array(plain, dtype=np.float64)
+        except ValueError:
+            pass
+        else:
+            if np.isfinite(values).all():
+                return values
+    line, word = next((n, word) for n, row in rows for word in row if number(word, decimal) is None)
+    if not word:
+        cause = "a value is missing"
+    elif set(word) == {"*"}:
+        cause = "stars stand where a value overflowed its field"
+    else:
+        cause = f"'{word[:40]}' is not a number"
+    raise bad_input(source, cause, "Correct it, or get an undamaged copy", f"line {line}")
+
+
+def running_numbers(lines: Iterable[str], first_line: int, source: str) -> NDArray[np.float64]:
+    """Numbers that run on from line to line, also where a sign is all that parts two."""
+    rows = [(n, _TOUCHING.sub(" ", line).split()) for n, line in enumerate(lines, first_line)]
+    return parse_rows(rows, source)
+
+
+def parse_series(text: str, source: str) -> list[float]:
+    """'0,45' as a list, or 'start:stop:step' as a range that excludes its end."""
+    remedy = "Write a list such as 0,45 or a range such as 0:180:5"
+    words = text.split(":") if ":" in text else text.replace(",", " ").split()
+    values = [value for word in words if (value := number(word)) is not None]
+    if not words or len(values) < len(words) or (":" in text and len(values) > 3):
+        raise bad_input(source, f"'{text}' is not a list or a range of numbers", remedy)
+    if ":" not in text:
+        return values
+    start, stop, step = [*values, 1.0][:3]
+    if step <= 0 or stop <= start:
+        raise bad_input(source, f"the range '{text}' holds nothing", remedy)
+    if (count := (stop - start) / step) > MOST_IN_RANGE:
+        cause = f"the range '{text}' holds more than {MOST_IN_RANGE:,} values"
+        raise bad_input(source, cause, "Take a longer step")
+    return [round(start + step * i, 10) for i in range(math.ceil(count - 1e-9))]
