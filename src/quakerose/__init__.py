@@ -1,0 +1,66 @@
+"""Nonlinear seismic response and fragility at every incidence angle.
+
+The names in `__all__` are the public interface. Each is imported on first use, so that
+importing the package is instant.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from quakerose._version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from quakerose.errors import InputError as InputError
+    from quakerose.errors import InputWarning as InputWarning
+    from quakerose.examples import list_examples as list_examples
+    from quakerose.examples import new as new
+    from quakerose.intensity.measures import describe_record as describe_record
+    from quakerose.intensity.spectra import spectra as spectra
+    from quakerose.jobs import demo as demo
+    from quakerose.jobs import save as save
+    from quakerose.records.builtin import builtin_records as builtin_records
+    from quakerose.records.component import Event as Event
+    from quakerose.records.component import Station as Station
+    from quakerose.records.reading import read_record as read_record
+    from quakerose.records.record import Record as Record
+    from quakerose.structures.model import Model as Model
+    from quakerose.structures.model import modes as modes
+    from quakerose.structures.model import read_model as read_model
+    from quakerose.structures.opensees.export import export_opensees as export_opensees
+    from quakerose.studies.checking import check as check
+    from quakerose.studies.sweep import sweep as sweep
+
+_HOMES = {
+    "Event": "records.component",
+    "InputError": "errors",
+    "InputWarning": "errors",
+    "Model": "structures.model",
+    "Record": "records.record",
+    "Station": "records.component",
+    "builtin_records": "records.builtin",
+    "check": "studies.checking",
+    "demo": "jobs",
+    "describe_record": "intensity.measures",
+    "export_opensees": "structures.opensees.export",
+    "list_examples": "examples",
+    "modes": "structures.model",
+    "new": "examples",
+    "read_model": "structures.model",
+    "read_record": "records.reading",
+    "save": "jobs",
+    "spectra": "intensity.spectra",
+    "sweep": "studies.sweep",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'quakerose' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"quakerose.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Runs to batches, and batches to workers."""

@@ -1,0 +1,28 @@
+"""How long analyses will take on this machine."""
+
+from __future__ import annotations
+
+import dataclasses
+import time
+
+import numpy as np
+
+from quakerose.engine.lanes import WIDTH
+from quakerose.engine.packing import Analysis, pack
+from quakerose.engine.solving import warm_up
+from quakerose.engine.stepping import advance
+from quakerose.structures.model import Model
+
+_TRIAL_S = 0.1
+
+
+def cpu_seconds_per_run(model: Model, duration_s: float) -> float:
+    """From a short trial. The kernel has no branch on the response, so stillness costs the same."""
+    plan = model.plan
+    endless = Analysis(dataclasses.replace(plan, fundamental_period=1e9), np.zeros((1, 3)))
+    warm_up(endless)
+    batch, steps, started = pack([endless])[0], 0, time.thread_time()
+    while (spent := time.thread_time() - started) < _TRIAL_S:
+        advance(batch, steps, 2 * steps + 8)
+        steps = 2 * steps + 8
+    return spent / steps * (duration_s / plan.step + plan.free_steps) / WIDTH

@@ -1,0 +1,69 @@
+"""The command line: arguments, progress and exit codes. No engineering."""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+import warnings
+from typing import Annotated, NoReturn
+
+import typer
+
+from quakerose._version import __version__
+from quakerose.cli import analysis, models, records
+from quakerose.cli.output import complain, say
+from quakerose.errors import InputError, InputWarning
+
+BAD_INPUT, FAILURE, INTERRUPTED = 2, 1, 130
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _command in (analysis.demo, models.new, models.check, models.modes, analysis.sweep):
+    app.command()(_command)
+app.command()(records.record)
+app.add_typer(models.export, name="export")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        say(f"quakerose {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version)
+    ] = False,
+) -> None:
+    """Nonlinear seismic response and fragility at every incidence angle."""
+
+
+def _interrupt(*_: object) -> NoReturn:
+    # Leaving at once also ends a compilation, which cannot be asked to stop. Output files
+    # are renamed into place, so none is left half written.
+    os.write(2, (b"\x1b[?25h\n" if os.isatty(2) else b"") + b"Interrupted.\n")
+    os._exit(INTERRUPTED)
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, _interrupt)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    warnings.simplefilter("default", InputWarning)
+    warnings.showwarning = lambda message, *_, **__: complain(f"Warning: {message}")
+    try:
+        app(prog_name="quakerose")
+    except InputError as error:
+        complain(f"Error: {error}")
+        sys.exit(BAD_INPUT)
+    except OSError as error:
+        complain(f"Error: {error}")
+        sys.exit(FAILURE)

@@ -1,0 +1,104 @@
+"""Commands that run analyses."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+import quakerose
+from quakerose.cli import options
+from quakerose.cli.output import complain, progress_bar, say, say_json, say_table
+from quakerose.files import output_folder
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_MOST_ROWS = 24
+
+
+def _say_finding(result: xr.Dataset, report: object) -> None:
+    from quakerose.report.findings import finding
+
+    found = finding(result)
+    say("\n".join([f"{found.headline}.", *found.sentences]).replace("\u00a0", " "))
+    say(f"Runs: {result.attrs['runs']:,}, in {result.attrs['solver_cpu_s']:.1f} s of CPU.")
+    say(f"Report: {report}" if report else "Add --out DIR for a report and all demands.")
+
+
+def demo(
+    out: Annotated[Path, Option(metavar="DIR", help="Folder for the results.")] = Path(
+        "quakerose-demo"
+    ),
+    workers: options.Workers = None,
+    as_json: options.Json = False,
+) -> None:
+    """Run a frame under 50 real records at every angle."""
+    with progress_bar() as progress:
+        result = quakerose.demo(out, workers=workers, progress=progress)
+    if not as_json:
+        return _say_finding(result, result.attrs["report"])
+    counts = {"reused_runs": 0, "failed_runs": (result["status"] == "failed").sum()}
+    return say_json(
+        {key: result.attrs[key] for key in ("kind", "runs", "solver_cpu_s", "report")} | counts
+    )
+
+
+def sweep(
+    model: options.ModelFile,
+    files: options.RecordFiles,
+    angles: Annotated[
+        str, Option(metavar="A", help="A list such as 0,45 or a range, without its end.")
+    ] = "0:180:1",
+    scale: options.Scale = 1.0,
+    workers: options.Workers = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Folder for a report and all demands.")
+    ] = None,
+    units: options.Units = None,
+    dt: options.Step = None,
+    azimuths: options.Azimuths = None,
+    as_json: options.Json = False,
+) -> None:
+    """Run a model under one recording at every incidence angle.
+
+    The angle runs anticlockwise from the first horizontal component to the building's x axis.
+    """
+    angles_deg = options.series(angles, "--angles")
+    structure = quakerose.read_model(model)
+    record = quakerose.read_record(files, **options.reading(units, dt, azimuths))
+    if out:
+        output_folder(out)
+    for note in record.assumptions:
+        complain(f"Note: {note}")
+    with progress_bar() as progress:
+        result = quakerose.sweep(
+            structure,
+            record,
+            angles_deg=angles_deg,
+            scale=scale,
+            workers=workers,
+            progress=progress,
+        )
+    report = str(quakerose.save(result, out).resolve()) if out else None
+    if as_json:
+        return say_json(
+            {"angles_deg": result["angle_deg"], "azimuths_deg": result["azimuth_deg"]}
+            | {key: result[key] for key in ("midr", "status")}
+            | {key: result.attrs[key] for key in ("runs", "solver_cpu_s")}
+            | {"assumptions": result.attrs["assumptions"].splitlines(), "report": report}
+        )
+    every = 1 if len(angles_deg) <= _MOST_ROWS else len(angles_deg) // 12
+    rows = result.isel(angle_deg=slice(None, None, every))
+    say_table(
+        {
+            "angle (deg)": (rows["angle_deg"], "g"),
+            "MIDR (%)": (rows["midr"] * 100, ".3f"),
+            "roof (m)": (rows["roof_displacement_m"], ".4f"),
+            "base shear (kN)": (rows["base_shear_kn"], ".0f"),
+            "status": (rows["status"], ""),
+        }
+    )
+    say("" if every == 1 else f"(one angle in {every} is listed)\n")
+    return _say_finding(result, report)

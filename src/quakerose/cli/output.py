@@ -1,0 +1,77 @@
+"""What commands print. Results go to standard output, all else to standard error."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+_LOG_EVERY_S = 5.0  # where there is no terminal for a bar
+
+
+def say(text: str) -> None:
+    sys.stdout.write(text + "\n")
+
+
+def complain(text: str) -> None:
+    sys.stderr.write(text + "\n")
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_plain(each) for each in value]
+    if hasattr(value, "__array__"):
+        return _plain(value.__array__().tolist())
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def say_json(content: Mapping[str, Any]) -> None:
+    say(json.dumps(_plain(content), allow_nan=False))
+
+
+def say_table(columns: Mapping[str, tuple[Any, str]]) -> None:
+    """Aligned columns, from heading to (values, format). Nothing is cut to fit the terminal."""
+    cells: list[Sequence[str]] = [
+        [heading, *("-" if value is None else format(value, spec) for value in _plain(values))]
+        for heading, (values, spec) in columns.items()
+    ]
+    widths = [max(map(len, column)) for column in cells]
+    for row in zip(*cells, strict=True):
+        say("  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)))
+
+
+def _time_left(share: float, elapsed: float) -> str:
+    seconds = math.ceil(elapsed * (1 - share) / share) if share else None
+    return "" if seconds is None else f"{seconds // 60}:{seconds % 60:02} left"
+
+
+@contextlib.contextmanager
+def progress_bar() -> Iterator[Callable[[float, int], None]]:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+    console = Console(stderr=True)
+    columns = (BarColumn(), TaskProgressColumn(), TextColumn("{task.description}"))
+    started = logged = time.monotonic()
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task("Preparing (the first run also compiles)", total=None)
+
+        def update(share: float, runs: int) -> None:
+            nonlocal started, logged
+            now = time.monotonic()
+            started = started if share else now
+            words = f"{runs:,} analyses  {_time_left(share, now - started)}"
+            bar.update(task, total=1.0, completed=share, description=words)
+            if not console.is_terminal and share and now - logged > _LOG_EVERY_S:
+                logged = now
+                complain(f"{share:4.0%}  {words}")
+
+        yield update

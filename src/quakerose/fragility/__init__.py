@@ -1,0 +1,1 @@
+"""Statistics on tables of intensity and demand. It knows no structure."""

@@ -1,0 +1,82 @@
+"""A result's answer, in words."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import xarray as xr
+
+
+@dataclass(frozen=True)
+class Finding:
+    headline: str
+    sentences: list[str]
+    numbers: list[tuple[str, str]]  # value, what it is
+
+
+def _percent(value: xr.DataArray, digits: int = 2) -> str:
+    return f"{100 * float(value):.{digits}f}\u00a0%"
+
+
+def shown_runs(result: xr.Dataset) -> xr.Dataset:
+    """The runs of the record that the rose shows."""
+    return result.sel(record=result.attrs["shown_record"]) if "record" in result.dims else result
+
+
+def record_title(runs: xr.Dataset) -> str:
+    about = "; ".join(filter(None, (runs["event"].item(), runs["station"].item())))
+    title = f"{runs.attrs['shown_record']} ({about})" if about else runs.attrs["shown_record"]
+    return str(title) + (f" times {runs.attrs['scale']:g}" if runs.attrs["scale"] != 1 else "")
+
+
+def _worst_direction(runs: xr.Dataset) -> str:
+    angle = float(runs["worst_angle_deg"])
+    words = f"the worst direction is {angle:g}° anticlockwise from the first component"
+    if (azimuth := runs["azimuth_deg"].sel(angle_deg=angle)).notnull():
+        words += f", with the building's x axis at an azimuth of {float(azimuth):.0f}°"
+    return words
+
+
+def _reached(runs: xr.Dataset, midr: xr.DataArray) -> str:
+    passed = runs["damage_state"].values[(runs["threshold_midr"] <= midr).values]
+    return str(passed[-1]) if len(passed) else "none"
+
+
+def _status_warnings(result: xr.Dataset) -> list[str]:
+    meaning = {
+        "collapsed": "collapsed; their drift is that at which they were stopped, a lower bound",
+        "failed": "failed numerically and are left out; a shorter time_step_s may cure that",
+    }
+    counts = {status: int((result["status"] == status).sum()) for status in meaning}
+    total = result.attrs["runs"]
+    return [f"{n:,} of {total:,} runs {meaning[status]}." for status, n in counts.items() if n]
+
+
+def finding(result: xr.Dataset) -> Finding:
+    runs = shown_runs(result)
+    if not runs["worst_midr"] > 0:
+        return Finding("No run gave a drift", _status_warnings(result), [])
+    least, worst, recorded = (runs[f"{name}_midr"] for name in ("least", "worst", "as_recorded"))
+    sentences = [f"Under {record_title(runs)}, {_worst_direction(runs)}."]
+    numbers = [(_percent(worst), f"drift at the worst angle, {float(runs['worst_angle_deg']):g}°")]
+    if recorded.isnull():
+        headline = f"Drift ranges from {_percent(least)} to {_percent(worst)} with the direction"
+        numbers.insert(0, (_percent(least), "drift at the mildest angle"))
+    else:
+        missed = _percent(runs["underestimate"], 0)
+        headline = f"As recorded, drift is underestimated by up to {missed}"
+        if missed.startswith("0"):
+            headline = "No angle that was run is notably worse than as recorded"
+        numbers.insert(0, (_percent(recorded), "drift as recorded"))
+        if (before := _reached(runs, recorded)) != (after := _reached(runs, worst)):
+            sentences.append(f"That takes the damage state from {before} to {after}.")
+    if "record" in result.dims:
+        typical = _percent(result["underestimate"].median(), 0)
+        sentences.append(
+            f"It is the most sensitive of {result.sizes['record']} records; for the median one, "
+            f"the analysis as recorded misses {typical}."
+        )
+        numbers.append((typical, "missed for the median record"))
+    else:
+        numbers.append((f"{float(worst / least):.2f}", "largest over smallest drift"))
+    return Finding(headline, sentences + _status_warnings(result), numbers)

@@ -1,0 +1,62 @@
+"""What all figures share."""
+
+from __future__ import annotations
+
+import html
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+SKY, PURPLE = "#56B4E9", "#CC79A7"
+INK, GREY, GRID = "#1B2631", "#66727E", "#E3E7EB"
+STATES = (SKY, GREEN, ORANGE, VERMILION, INK)
+DASHES = ("dot", "dash", "dashdot", "9px,3px", "solid")  # so that they also differ on paper
+FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif"
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A plot and its numbers, which go to tables/`name`.csv."""
+
+    name: str
+    title: str
+    caption: str
+    plot: go.Figure
+    table: pd.DataFrame
+    wide: bool = False
+
+
+def plain(text: object) -> str:
+    """Users' text for a plot, where Plotly would otherwise read tags in it."""
+    return html.escape(str(text), quote=False)
+
+
+def faint(colour: str, opacity: float = 0.18) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def canvas(x_title: str = "", y_title: str = "") -> go.Figure:
+    axis = {"gridcolor": GRID, "zerolinecolor": GRID, "automargin": True, "title_standoff": 8}
+    return go.Figure(
+        layout={
+            "template": "none",
+            "font": {"family": FONT, "size": 13, "color": INK},
+            "margin": {"l": 10, "r": 14, "t": 10, "b": 10},
+            "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "font_size": 12},
+            "xaxis": axis | {"title_text": x_title},
+            "yaxis": axis | {"title_text": y_title},
+            "hovermode": "closest",
+        }
+    )
+
+
+def band(plot: go.Figure, x: list[float], y: list[float], colour: str, **options: Any) -> None:
+    """A shaded outline, given once round."""
+    plot.add_scatter(
+        x=x, y=y, mode="none", fill="toself", fillcolor=faint(colour), hoverinfo="skip", **options
+    )

@@ -1,0 +1,31 @@
+"""CSV files."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import pandas as pd
+import xarray as xr
+
+from quakerose.files import write_text
+
+
+def _as_text(cell: object) -> object:
+    """A spreadsheet would run a name that begins like a formula."""
+    formula = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{cell}" if formula else cell
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    safe = table.assign(
+        **{str(name): table[name].map(_as_text) for name in table.select_dtypes(exclude="number")}
+    )
+    write_text(path, safe.to_csv(index=False, float_format="%.6g", lineterminator="\n"))
+
+
+def table_over(result: xr.Dataset, *dims: str) -> pd.DataFrame:
+    """Every variable that has just these dimensions, those that the result lacks aside."""
+    present = [dim for dim in dims if dim in result.dims]
+    names = [name for name, each in result.variables.items() if set(each.dims) == set(present)]
+    names = [name for name in names if name not in present]
+    return result.reset_coords()[names].to_dataframe(present)[names].reset_index()

@@ -1,0 +1,1 @@
+"""Structures: each builds a network of springs and names its demands."""

@@ -1,0 +1,1 @@
+"""Three-dimensional moment frames with rigid floors."""

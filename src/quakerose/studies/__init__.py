@@ -1,0 +1,1 @@
+"""Kinds of study, one module each. Each returns one labelled dataset."""

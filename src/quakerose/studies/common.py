@@ -1,0 +1,110 @@
+"""What every study of incidence angles records beside its demands."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike, NDArray
+
+from quakerose._version import __version__
+from quakerose.campaign.running import Progress, Run, run_all
+from quakerose.errors import bad_input
+from quakerose.fragility.thresholds import VARGAS_ALZATE_2022
+from quakerose.intensity.measures import integral
+from quakerose.records.record import Record
+from quakerose.structures.model import Model
+from quakerose.studies.results import FORMAT_VERSION
+
+MOST_ANGLES = 3600
+_PATH_POINTS = 3000
+_DEGREES = {"units": "degree"}
+
+
+def checked_angles(angles_deg: ArrayLike) -> NDArray[np.float64]:
+    angles = np.atleast_1d(np.asarray(angles_deg, dtype=np.float64))
+    if angles.ndim != 1 or not 0 < angles.size <= MOST_ANGLES:
+        raise bad_input("--angles", f"there are {angles.size} angles", f"Give 1 to {MOST_ANGLES}")
+    if not (np.abs(angles) <= 720).all():
+        raise bad_input("--angles", "an angle is out of range", "Give degrees from -720 to 720")
+    if len(np.unique(angles)) < len(angles):
+        raise bad_input("--angles", "an angle is given twice", "Give each once")
+    return angles
+
+
+def run_at_angles(
+    model: Model,
+    records: Sequence[Record],
+    angles: NDArray[np.float64],
+    scale: float,
+    workers: int | None,
+    progress: Progress | None,
+) -> xr.Dataset:
+    """Demands by `record` and `angle_deg`, and how each record's MIDR varies with the angle."""
+    runs = [Run(record, angle, scale) for record in records for angle in angles]
+    flat = run_all(model, runs, workers, progress)
+    grid = np.arange(len(runs)).reshape(len(records), -1)
+    result = flat.isel(run=xr.DataArray(grid, dims=("record", "angle_deg"))).assign_coords(
+        record=[record.name for record in records],
+        angle_deg=("angle_deg", angles, _DEGREES),
+        azimuth_deg=(("record", "angle_deg"), [r.azimuth_at(angles) for r in records], _DEGREES),
+        event=("record", [record.event.name for record in records]),
+        station=("record", [record.station.name for record in records]),
+    )
+    midr = result["midr"]
+    as_recorded = midr.where(midr["angle_deg"] % 360 == 0).max("angle_deg")
+    worst = midr.max("angle_deg")
+    return result.assign(
+        as_recorded_midr=as_recorded.assign_attrs(units="1"),
+        least_midr=midr.min("angle_deg").assign_attrs(units="1"),
+        worst_midr=worst.assign_attrs(units="1"),
+        worst_angle_deg=midr.idxmax("angle_deg").assign_attrs(_DEGREES),
+        underestimate=(1 - as_recorded / worst.where(worst > 0)).assign_attrs(
+            units="1", comment="1 - MIDR as recorded / MIDR at the worst angle"
+        ),
+    )
+
+
+def _ground_path(record: Record, scale: float) -> dict[str, Any]:
+    """Velocity rather than displacement, which would drift on an uncorrected record."""
+    velocity = integral(record.at_angle(0.0) * scale, record.dt_s)
+    speed = np.hypot(*velocity)
+    strong = np.flatnonzero(speed >= 0.1 * speed.max())
+    kept = np.arange(strong[0], strong[-1] + 1, (strong[-1] - strong[0]) // _PATH_POINTS + 1)
+    return {
+        "time_s": ("time_s", kept * record.dt_s, {"units": "s"}),
+        "ground_velocity_x_m_s": ("time_s", velocity[0, kept], {"units": "m/s"}),
+        "ground_velocity_y_m_s": ("time_s", velocity[1, kept], {"units": "m/s"}),
+    }
+
+
+def with_context(
+    result: xr.Dataset, kind: str, model: Model, shown: Record, scale: float, notes: Sequence[str]
+) -> xr.Dataset:
+    """Add all that a report needs, so that it can be drawn from the stored results alone."""
+    skeleton = model.skeleton
+    feet = np.array([skeleton.place(c.top)[:2] for c in skeleton.columns if c.top.level == 1])
+    thresholds = "Damage thresholds are those that Vargas-Alzate et al. (2022, Table 2) derived "
+    thresholds += "for their own frames. Their state 'collapse' is nominal and stops no run."
+    return result.assign(
+        **_ground_path(shown, scale),
+        damage_state=list(VARGAS_ALZATE_2022),
+        threshold_midr=("damage_state", list(VARGAS_ALZATE_2022.values()), {"units": "1"}),
+        column_x_m=("column", feet[:, 0], {"units": "m"}),
+        column_y_m=("column", feet[:, 1], {"units": "m"}),
+    ).assign_attrs(
+        format_version=FORMAT_VERSION,
+        quakerose_version=__version__,
+        kind=kind,
+        runs=int(result["status"].size),
+        model=model.name,
+        model_file=model.text,
+        period_x_s=model.sway_periods[0],
+        period_y_s=model.sway_periods[1],
+        repeats_every_deg=180 if model.repeats_every_half_turn else 360,
+        shown_record=shown.name,
+        scale=float(scale),
+        assumptions="\n".join([*model.assumptions, *notes, thresholds]),
+    )
