@@ -19,7 +19,7 @@ DEMO_ANGLES_DEG = range(0, 180, 5)
 
 def save(result: xr.Dataset, out: PathLike) -> Path:
     """Write results.nc, tables/*.csv and report.html into `out`; returns the report's path."""
-    from quakerose.report.page import write_report
+    from quakerose.report.study import write_report
 
     folder = output_folder(out)
     write_results(result, folder)

@@ -24,9 +24,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (analysis.demo, models.new, models.check, models.modes, analysis.sweep):
+for _command in (*analysis.COMMANDS, *models.COMMANDS, *records.COMMANDS):
     app.command()(_command)
-app.command()(records.record)
 app.add_typer(models.export, name="export")
 
 

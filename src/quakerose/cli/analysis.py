@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -102,3 +103,6 @@ def sweep(
     )
     say("" if every == 1 else f"(one angle in {every} is listed)\n")
     return _say_finding(result, report)
+
+
+COMMANDS: tuple[Callable[..., None], ...] = (demo, sweep)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
@@ -85,3 +86,6 @@ def opensees(
     output_folder(path.parent)
     write_text(path, script)
     return say_json({"file": str(path)}) if as_json else say(f"Wrote {path}")
+
+
+COMMANDS: tuple[Callable[..., None], ...] = (new, check, modes)

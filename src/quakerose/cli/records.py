@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
 
 import quakerose
@@ -44,3 +45,6 @@ def record(
             "D5-95 (s)": (found["ds5_95_s"], ".2f"),
         }
     )
+
+
+COMMANDS: tuple[Callable[..., None], ...] = (record,)

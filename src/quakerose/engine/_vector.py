@@ -90,6 +90,17 @@ class Call:
         bits = self.builder.bitcast(self.values[0], ir.IntType(WIDTH))
         return self.builder.icmp_unsigned("!=", bits, bits.type(0))
 
+    def index(self) -> Any:
+        """Entry `arguments[1]` of the 32-bit indices `arguments[0]`."""
+        entry = self.builder.load(self.builder.gep(self.raw(0), [self.raw(1)]))
+        return self.builder.zext(entry, ir.IntType(64))
+
+    def hidden_successor(self) -> Any:
+        """The first argument plus one, passed through an empty instruction."""
+        value = self.raw(0)
+        kind = ir.FunctionType(value.type, [value.type])
+        return self.builder.asm(kind, "", "=r,0", [self.builder.add(value, value.type(1))], False)
+
     def through_address(self) -> None:
         """Call the C function at address `arguments[0]` with the tuple `arguments[1]`."""
         values = cgutils.unpack_tuple(self.builder, self.values[1])

@@ -34,7 +34,7 @@ def _stamped(function: F, name: str) -> F:
 
 def inline(function: F) -> F:
     """Let kernels call this function; to Python it stays the plain function."""
-    return cast(F, register_jitable(forceinline=True, **_OPTIONS)(function))
+    return cast(F, register_jitable(forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
 
 
 def kernel(function: F) -> F:

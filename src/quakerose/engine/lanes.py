@@ -78,6 +78,22 @@ def sqrt(value: Lanes) -> Lanes:
     return np.sqrt(value)
 
 
+@compiles_to(types.int64, lambda call: call.index())
+def index(indices: Indices, at: int) -> int:
+    """`indices[at]`, without the cost of allowing for a negative `at`."""
+    return int(indices[at])
+
+
+@compiles_to(types.int64, lambda call: call.hidden_successor())
+def successor(at: int) -> int:
+    """`at + 1`, out of the optimiser's sight.
+
+    Rows of sparse matrices hold a handful of entries. Where LLVM can count them, it unrolls
+    the loop eightfold for some processors, and the frame runs a quarter slower.
+    """
+    return at + 1
+
+
 @compiles_to(types.boolean, lambda call: call.any_set())
 def any_lane(mask: Mask) -> bool:
     return bool(mask.any())

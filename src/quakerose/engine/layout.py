@@ -37,10 +37,12 @@ class Springs(NamedTuple):
     groups: NDArray[np.int64]  # each: entry point, first row, end row, first row of state
     parameters_at: Indices
     parameters: Rows
-    deform: Shared  # B
-    gather: Shared  # Bᵀ
+    sums: Shared  # these four are B and Bᵀ, factored
+    deform: Shared
+    collect: Shared
+    gather: Shared
     deformation: Rows
-    force: Rows
+    force: Rows  # followed by the collected forces
     work: Rows
     state: Rows
 
@@ -55,7 +57,7 @@ class Masses(NamedTuple):
     real: Rows  # M without the added mass
     inertia: Rows  # M / Δt² with it
     per_step_squared: Rows  # one row: 1 / Δt²
-    displacement: NDArray[np.float64]  # (2, dofs, WIDTH): even steps, odd steps
+    displacement: NDArray[np.float64]  # (2, dofs + sums, WIDTH): even steps, odd steps
     drive: Rows  # scratch
     travel: Rows  # (u[n+1] - u[n-1]) / 2
     acceleration: Rows

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from quakerose.engine import layout
+from quakerose.engine.factoring import factor
 from quakerose.engine.lanes import WIDTH, Indices, Rows, as_rows, rows
 from quakerose.engine.laws.law import address_of
 from quakerose.engine.network import Matrix, Network, Signal, matrix_of
@@ -82,6 +85,8 @@ class Packing:
         self.dof_order = np.argsort(network.mass == 0, kind="stable")
         self.massive = self.dof_order[: np.count_nonzero(network.mass)]
         self.row_order = np.argsort([type(law).__name__ for law in network.laws], kind="stable")
+        deformations = network.deformations[self.row_order][:, self.dof_order]
+        self.factored = factor(deformations, len(self.massive))
 
     def _by_lane(self, values: Callable[[Plan], ArrayLike]) -> Rows:
         columns = np.array([values(plan) for plan in self.plans], dtype=np.float64)
@@ -119,18 +124,20 @@ class Packing:
             count = len(list(members))
             groups.append((address_of(law), first, first + count, state))
             first, state = first + count, state + count * law.states
-        deform = self.network.deformations[self.row_order][:, self.dof_order]
+        sums = self.factored.sums.shape[0]
         return layout.Springs(
             np.array(groups, dtype=np.int64).reshape(-1, 4),
             _indices(parameters_at),
             as_rows(np.reshape(table, (-1, len(self.plans)))[:, self.lane_plan]),
-            _shared(deform),
-            _shared(deform.T.tocsr()),
-            *(rows(count) for count in (first, first, first, state)),
+            _shared(self.factored.sums),
+            _shared(self.factored.deform),
+            _shared(self.factored.collect),
+            _shared(self.factored.gather),
+            *(rows(count) for count in (first, first + sums, first, state)),
         )
 
     def masses(self) -> layout.Masses:
-        massive, size = self.massive, len(self.dof_order)
+        massive, size = self.massive, self.factored.deform.shape[1]
         return layout.Masses(
             self._per_lane(lambda plan: plan.network.linear),
             self._per_lane(_solver),
@@ -170,18 +177,33 @@ def _ground(analyses: Sequence[Analysis]) -> layout.Ground:
     )
 
 
+@functools.lru_cache(4)
+def _at_rest(
+    plans: tuple[Plan, ...],
+) -> tuple[Packing, layout.Springs, layout.Masses, layout.Gauges]:
+    """Kept, because most batches of a study have the same plans."""
+    packing = Packing(plans)
+    return packing, packing.springs(), packing.masses(), packing.gauges()
+
+
+def _copy(part: Any) -> Any:
+    """A copy of all lane storage in a part of a batch; indices are shared."""
+    if isinstance(part, tuple):
+        return type(part)(*map(_copy, part))
+    lanes = part.ndim > 1 and part.dtype == np.float64
+    return as_rows(part.reshape(-1, WIDTH)).reshape(part.shape) if lanes else part
+
+
 def pack(analyses: Sequence[Analysis]) -> tuple[layout.Batch, Packing]:
     """Fill the lanes; those left over repeat the last analysis."""
     if not 0 < len(analyses) <= WIDTH:
         raise ValueError(f"a batch holds 1 to {WIDTH} analyses")
     lanes = [*analyses, *[analyses[-1]] * (WIDTH - len(analyses))]
-    packing = Packing([analysis.plan for analysis in lanes])
+    packing, *parts = _at_rest(tuple(analysis.plan for analysis in lanes))
+    springs, masses, gauges = map(_copy, parts)
     totals = rows(layout.TOTALS)
     totals[layout.RUNNING] = 1.0
     totals[layout.LAST_STEP] = [analysis.steps for analysis in lanes]
     totals[layout.WINDOW] = [SETTLING_SHARE * analysis.plan.free_steps for analysis in lanes]
     ledger = layout.Ledger(totals, rows(len(packing.row_order)))
-    batch = layout.Batch(
-        packing.springs(), packing.masses(), _ground(lanes), packing.gauges(), ledger
-    )
-    return batch, packing
+    return layout.Batch(springs, masses, _ground(lanes), gauges, ledger), packing

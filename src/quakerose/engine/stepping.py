@@ -15,11 +15,13 @@ from quakerose.engine.lanes import (
     Mask,
     Rows,
     any_lane,
+    index,
     load,
     maximum,
     skip,
     splat,
     store,
+    successor,
     where,
 )
 from quakerose.engine.laws.law import row_times
@@ -35,9 +37,11 @@ def shared_row(matrix: Shared, vector: Rows, row: int) -> Lanes:
 
 @inline
 def lane_row(matrix: PerLane, vector: Rows, row: int) -> Lanes:
-    total = splat(0.0)
-    for i in range(matrix.starts[row], matrix.starts[row + 1]):
-        total = total + load(matrix.table, matrix.entries[i]) * load(vector, matrix.columns[i])
+    total, i, end = splat(0.0), index(matrix.starts, row), index(matrix.starts, row + 1)
+    while i < end:
+        value = load(matrix.table, index(matrix.entries, i))
+        total = total + value * load(vector, index(matrix.columns, i))
+        i = successor(i)
     return total
 
 
@@ -54,7 +58,9 @@ def raise_to(storage: Rows, row: int, value: Lanes, running: Mask) -> None:
 
 @inline
 def update_springs(springs: Springs, displacement: Rows) -> None:
-    groups, deform = springs.groups, springs.deform
+    groups, deform, sums = springs.groups, springs.deform, len(springs.sums.starts) - 1
+    for i in range(sums):
+        store(displacement, len(displacement) - sums + i, shared_row(springs.sums, displacement, i))
     for g in range(len(groups)):
         arguments = (
             groups[g, 1],
@@ -71,6 +77,8 @@ def update_springs(springs: Springs, displacement: Rows) -> None:
             springs.parameters,
         )
         call(groups[g, 0], arguments)
+    for i in range(sums):
+        store(springs.force, len(springs.work) + i, shared_row(springs.collect, springs.force, i))
 
 
 @inline
@@ -92,9 +100,9 @@ def _shake(ground: Ground, step: int) -> None:
 def _move_massless(masses: Masses, springs: Springs, now: Rows, other: Rows) -> None:
     """Overwrite u[n-1] in `other` by u[n+1]."""
     solve = masses.solve
-    for i in range(len(masses.real), len(now)):
+    for i in range(len(masses.real), len(solve.starts) - 1):
         force = shared_row(springs.gather, springs.force, i) + lane_row(masses.linear, now, i)
-        gain = load(solve.table, solve.entries[solve.starts[i]])
+        gain = load(solve.table, index(solve.entries, index(solve.starts, i)))
         store(other, i, 2.0 * load(now, i) - load(other, i) - gain * force)
 
 
@@ -105,16 +113,16 @@ def _move_massive(batch: Batch, now: Rows, other: Rows) -> Lanes:
     put_in, damped = splat(0.0), splat(0.0)
     for i in range(len(masses.real)):
         force = shared_row(springs.gather, springs.force, i) + lane_row(masses.linear, now, i)
-        mass, shaking = load(masses.real, i), load(ground.now, masses.axis[i])
+        mass, shaking = load(masses.real, i), load(ground.now, index(masses.axis, i))
         moved = load(now, i) - load(other, i)
-        put_in = put_in - mass * moved * (shaking + load(ground.before, masses.axis[i]))
+        put_in = put_in - mass * moved * (shaking + load(ground.before, index(masses.axis, i)))
         store(masses.resistance, i, force)
         store(masses.drive, i, load(masses.inertia, i) * moved - 0.5 * (force + mass * shaking))
     for i in range(len(masses.real)):
         travel, here = lane_row(masses.solve, masses.drive, i), load(now, i)
         moved = here - load(other, i)
         relative = 2.0 * (travel - moved) * load(masses.per_step_squared, 0)
-        store(masses.acceleration, i, relative + load(ground.now, masses.axis[i]))
+        store(masses.acceleration, i, relative + load(ground.now, index(masses.axis, i)))
         store(masses.travel, i, travel)
         store(other, i, here + (2.0 * travel - moved))
     for i in range(len(masses.real)):
@@ -155,7 +163,7 @@ def _audit(batch: Batch, now: Rows, damped: Lanes, due: Mask) -> None:
     kinetic, strain, work = splat(0.0), splat(0.0), splat(0.0)
     for i in range(len(masses.real)):
         kinetic = kinetic + load(masses.real, i) * load(masses.travel, i) * load(masses.travel, i)
-    for i in range(len(now)):
+    for i in range(len(masses.linear.starts) - 1):
         strain = strain + load(now, i) * lane_row(masses.linear, now, i)
     for row in range(len(batch.springs.work)):
         work = work + load(batch.springs.work, row)
@@ -174,7 +182,7 @@ def _freeze(batch: Batch, now: Rows, other: Rows, ending: Mask) -> None:
         store(other, i, where(ending, load(now, i), load(other, i)))
     for i in range(len(gains)):
         store(gains, i, where(ending, 0.0, load(gains, i)))
-    for row in range(len(force)):
+    for row in range(len(final)):
         store(final, row, where(ending, load(force, row), load(final, row)))
 
 

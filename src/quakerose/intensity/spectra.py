@@ -81,5 +81,5 @@ def arithmetic_average_sa(record: Record, period_s: float) -> float:
     The arithmetic mean, over evenly spaced periods from 0.1 to 1.8 times `period_s`, of the
     geometric mean of the two unrotated components' 5 %-damped spectra.
     """
-    sa = pseudo_acceleration(record, np.linspace(0.1, 1.8, 35) * period_s)
+    sa = pseudo_acceleration(record, np.linspace(0.1, 1.8, 100) * period_s)
     return float(np.sqrt(sa[:, 0] * sa[:, 90]).mean())

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import csv
+import dataclasses
+import itertools
 import re
 from collections import Counter
 from dataclasses import dataclass
@@ -15,6 +17,7 @@ from quakerose.text.numbers import number, parse_rows
 
 _SAMPLE = 400  # lines from which the separator is chosen
 _DAMAGED = re.compile(r"[-+]?(nan|inf(inity)?|n/?a|null)|#[a-z/0]+[!?]?|\*{4,}|[-+]?\.?\d\S*", re.I)
+_LABEL = re.compile(r"$|(?!nan|inf)[^\W\d]|\d+([-/.])\d+\1\d+|\d+:\d\d", re.I)
 _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|%|!|//)")
 
 
@@ -22,6 +25,7 @@ _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|%|!|//)")
 class Dialect:
     separator: str  # a space stands for any run of white space
     decimal: str
+    skipped: frozenset[int] = frozenset()  # columns
 
     def split(self, line: str) -> list[str]:
         if self.separator == " ":
@@ -30,7 +34,7 @@ class Dialect:
             cells = next(csv.reader([line], delimiter=self.separator, skipinitialspace=True))
         else:
             cells = line.split(self.separator)
-        cells = [cell.strip().strip("'") for cell in cells]
+        cells = [cell.strip().strip("'") for i, cell in enumerate(cells) if i not in self.skipped]
         while cells and not cells[-1]:
             cells.pop()
         return cells
@@ -51,7 +55,6 @@ class NumberTable:
     source: str
     preamble: list[str]
     dialect: Dialect
-    indent: int  # empty columns to the left of the numbers
     lines: NDArray[np.int64]  # the line number of each row
     widths: NDArray[np.int64]
     values: NDArray[np.float64]  # all rows, end to end
@@ -76,7 +79,7 @@ class NumberTable:
         return [" ".join(cells).strip() for cells in zip(*found, strict=True)] or [""] * width
 
     def _heading_cells(self, line: str, width: int) -> list[str]:
-        cells = self.dialect.split(line)[self.indent :]
+        cells = self.dialect.split(line)
         if len(cells) == width:
             return cells
         if width == 1:
@@ -88,11 +91,23 @@ class NumberTable:
         return cells
 
 
+def _with_labels(dialect: Dialect, sample: list[str]) -> Dialect:
+    """The dialect, passing over columns that are empty or hold names or dates throughout."""
+    rows = [dialect.split(line) for line in sample]
+    rows = [cells for cells in rows if any(dialect.numeric([cell]) for cell in cells)]
+    if dialect.separator == " " or not rows:
+        return dialect
+    columns = itertools.zip_longest(*rows, fillvalue="")
+    skipped = [i for i, cells in enumerate(columns) if all(map(_LABEL.match, cells))]
+    return dataclasses.replace(dialect, skipped=frozenset(skipped))
+
+
 def _dialect(lines: list[str], source: str) -> Dialect:
     sample = lines[:30] + lines[:: max(1, len(lines) // _SAMPLE)] + lines[-5:]
-    scores = {d: sum(d.numeric(d.split(line)) for line in sample) for d in _DIALECTS}
-    best = max(scores, key=lambda dialect: scores[dialect])
-    if best.decimal == "," != best.separator and scores[Dialect(",", ".")] == scores[best]:
+    dialects = [_with_labels(dialect, sample) for dialect in _DIALECTS]
+    scores = [sum(each.numeric(each.split(line)) for line in sample) for each in dialects]
+    best = dialects[int(np.argmax(scores))]
+    if best.decimal == "," != best.separator and max(scores) in scores[-2:]:
         # '0,25' is one number or two. No whole number is written as 025 or -0.
         text = "\n".join(line for line in lines if best.numeric(best.split(line)))
         if not re.search(r",0\d|-0,|\d[eE]", text):
@@ -106,6 +121,9 @@ def _is_row(cells: list[str], dialect: Dialect, width: int) -> bool:
     filled = [cell for cell in cells if cell]
     if not filled or dialect.numeric(filled):
         return bool(filled)
+    fraction = any(dialect.decimal in cell and dialect.numeric([cell]) for cell in filled)
+    if fraction and len(cells) == width and dialect.separator != " ":
+        return True
     return len(filled) <= width and _DAMAGED.fullmatch(filled[0]) is not None
 
 
@@ -128,14 +146,10 @@ def read_number_table(text: str, source: str) -> NumberTable:
         first -= 1
     last = next(i for i in reversed(range(len(rows))) if _is_row(rows[i][1], dialect, width))
     rows = rows[first : last + 1]
-    indent = min(next((i for i, c in enumerate(cells) if c), len(cells)) for _, cells in rows)
-    if indent:
-        rows = [(n, cells[indent:]) for n, cells in rows]
     return NumberTable(
         source,
         lines[: rows[0][0] - 1],
         dialect,
-        indent,
         np.array([n for n, _ in rows]),
         np.array([len(cells) for _, cells in rows]),
         parse_rows(rows, source, dialect.decimal),

@@ -12,7 +12,7 @@ from numba import types
 from numpy.typing import NDArray
 
 from quakerose.engine.compiling import entry_point, inline
-from quakerose.engine.lanes import Indices, Lanes, Rows, load, skip, splat, store
+from quakerose.engine.lanes import Indices, Lanes, Rows, index, load, skip, splat, store, successor
 
 # (deformation, last deformation, last force, state, parameters) -> force
 Rule: TypeAlias = Callable[[Lanes, Lanes, Lanes, Rows, Rows], Lanes]
@@ -35,9 +35,10 @@ def row_times(
     starts: Indices, columns: Indices, values: NDArray[np.float64], vector: Rows, row: int
 ) -> Lanes:
     """One row of a sparse matrix, the same in all lanes, times a vector of lanes."""
-    total = splat(0.0)
-    for at in range(starts[row], starts[row + 1]):
-        total = total + values[at] * load(vector, columns[at])
+    total, at, end = splat(0.0), index(starts, row), index(starts, row + 1)
+    while at < end:
+        total = total + values[np.uint64(at)] * load(vector, index(columns, at))
+        at = successor(at)
     return total
 
 

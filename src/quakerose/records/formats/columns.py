@@ -113,7 +113,7 @@ def read(text: str, options: Options) -> list[Component]:
     series: list[tuple[NDArray[np.float64], str]] = []
     for column, heading in zip(columns.T, headings, strict=True):
         timed = bool(_TIME.match(heading.lstrip("\"' "))) and not acceleration_units_in(heading)
-        if len(headings) > 1 and not series and (timed or _rises(column)):
+        if len(headings) > 1 and (timed or (not series and _rises(column))):
             times = column / 1000 if re.search(r"(?<![a-z])ms(ec)?\b", heading, re.I) else column
             if (tick := _step_of(times, table)) != 1 or timed:  # else it only numbers the rows
                 start, step = float(times[0]), tick

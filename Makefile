@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := $(if $(filter Windows_NT,$(OS)),.venv/Scripts,.venv/bin)
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: demo test lint bench opensees
+
+demo: .venv/has-quakerose
+	$(BIN)/quakerose demo
+
+test: .venv/has-test
+	$(BIN)/python -m pytest -n auto
+
+lint: .venv/has-lint
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: opensees
+	$(BIN)/python benchmarks/frame.py
+
+# Apart from the other test tools, since it has no wheel for every platform.
+opensees: .venv/has-opensees
+
+.venv/has-quakerose: pyproject.toml constraints.txt
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed: try make PYTHON=python3.11')"
+	test -d .venv || $(PYTHON) -m venv .venv
+	$(INSTALL) -e .
+	touch $@
+
+.venv/has-%: .venv/has-quakerose
+	$(INSTALL) -e ".[$*]"
+	touch $@

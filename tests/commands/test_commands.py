@@ -1,0 +1,112 @@
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+from support import at2_text, command, edited, json_of, python, shaking, write_pair
+
+import quakerose
+
+
+@pytest.fixture
+def pair(tmp_path):
+    return write_pair(tmp_path, shaking(1, 2.0))
+
+
+def test_help_and_import_load_nothing_heavy():
+    finished = python("-X", "importtime", "-m", "quakerose", "--help")
+    assert finished.returncode == 0
+    assert "sweep" in finished.stdout
+    assert not any(name in finished.stderr for name in ("numba", "plotly", "numpy"))
+
+
+def test_every_public_name_resolves_and_is_documented():
+    assert all(getattr(quakerose, name).__doc__ for name in quakerose.__all__)
+
+
+def test_new_lists_writes_and_never_overwrites(tmp_path):
+    assert "benchmark-frame" in command("new").stdout
+    assert command("new", "benchmark-frame", "--out", tmp_path / "a é").returncode == 0
+    written = tmp_path / "a é/benchmark-frame.toml"
+    assert json_of(command("check", written, "--json"))["runs"] == 180
+    written.write_text("mine")
+    assert command("new", "benchmark-frame", "--out", written.parent).returncode == 2
+    assert written.read_text() == "mine"
+
+
+def test_modes(frame_file):
+    periods = json_of(command("modes", frame_file, "--json"))["periods_s"]
+    assert periods == sorted(periods, reverse=True)
+    assert f"{periods[0]:.4f}" in command("modes", frame_file).stdout
+
+
+def test_record(pair, tmp_path):
+    first, second = json_of(command("record", *pair, "--json"))["components"]
+    assert (first["azimuth_deg"], second["azimuth_deg"], first["vertical"]) == (0, 90, False)
+    assert (first["npts"], first["dt_s"]) == (200, 0.01)
+    (tmp_path / "still").write_text("0\n0\n0\n")
+    still = json_of(command("record", tmp_path / "still", "--units", "g", "--dt", "0.01", "--json"))
+    assert [still["components"][0][key] for key in ("azimuth_deg", "ds5_95_s")] == [None, None]
+
+
+def test_sweep_gives_what_python_gives(frame_file, pair, tmp_path):
+    options = ["--angles", "0:90:30", "--scale", "2", "--out", tmp_path / "out", "--json"]
+    found = json_of(command("sweep", frame_file, *pair, *options))
+    result = quakerose.sweep(frame_file, pair, angles_deg=[0, 30, 60], scale=2)
+    assert found["angles_deg"] == [0, 30, 60]
+    assert found["midr"] == result["midr"].values.tolist()
+    assert (found["status"], found["runs"]) == (["ok"] * 3, 3)
+    assert found["solver_cpu_s"] > 0
+    assert found["report"] == str(tmp_path / "out/report.html")
+
+
+def test_export_prints_or_writes(frame_file, tmp_path):
+    script = command("export", "opensees", frame_file).stdout
+    assert command("export", "opensees", frame_file, "--out", tmp_path).returncode == 0
+    assert (tmp_path / "benchmark-frame-opensees.py").read_text() == script
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["modes", "absent.toml"], "absent.toml: there is no such file"),
+        (["check", "bad.toml"], "bad.toml: line 9"),
+        (["record", "cut.AT2"], "cut.AT2: line 4: the header states 9 values"),
+        (["sweep", "MODEL", "0-0.AT2", "0-0.AT2"], "both horizontal components have the azimuth"),
+        (["sweep", "MODEL", "0-0.AT2", "90-1.AT2", "--angles", "0:x"], "--angles"),
+        (["sweep", "MODEL", "0-0.AT2", "90-1.AT2", "--scale", "nan"], "--scale"),
+        (["sweep", "MODEL", "0-0.AT2", "90-1.AT2", "--workers", "0"], "--workers"),
+        (["demo", "--out", "cut.AT2"], "a file stands where"),
+        (["new", "benchmark"], "Write 'benchmark-frame'"),
+    ],
+)
+def test_bad_input_exits_with_2_and_one_message(arguments, words, frame_file, pair, tmp_path):
+    (tmp_path / "bad.toml").write_text(edited("benchmark-frame", ("[3.0,", "[-3.0,")))
+    (tmp_path / "cut.AT2").write_text(at2_text([0.1] * 7, size_line="NPTS= 9, DT= .01"))
+    arguments = [frame_file if each == "MODEL" else each for each in arguments]
+    finished = command(*arguments, "--json", cwd=tmp_path)
+    assert (finished.returncode, finished.stdout) == (2, "")
+    assert words in finished.stderr
+    assert len(finished.stderr.splitlines()) == 1
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="signals cannot be sent on Windows")
+def test_ctrl_c_stops_a_sweep(frame_file, tmp_path):
+    files = write_pair(tmp_path, shaking(1, 300.0), labels=("H1", "H2"))
+    arguments = [
+        sys.executable,
+        "-m",
+        "quakerose",
+        "sweep",
+        frame_file,
+        *files,
+        "--angles",
+        "0:360:0.1",
+    ]
+    with subprocess.Popen(arguments, stderr=subprocess.PIPE, encoding="utf-8") as process:
+        assert process.stderr.readline().startswith("Note:")
+        time.sleep(1)
+        process.send_signal(signal.SIGINT)
+        assert process.stderr.read() == "Interrupted.\n"
+    assert process.returncode == 130

@@ -1,0 +1,72 @@
+import dataclasses
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from support import command, edited, json_of, model_of, noise_record
+
+import quakerose
+
+FIGURES = ["rose", "ground_path", "drift_profiles", "cloud", "fragility_curves", "underestimates"]
+
+
+def open_page(browser, path, width=1280):
+    """Load a page with no network, and see that it is whole."""
+    page = browser.new_context(offline=True, viewport={"width": width, "height": 800}).new_page()
+    faults = []
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("request", lambda call: call.url.startswith("http") and faults.append(call.url))
+    page.goto(Path(path).as_uri())
+    for plot in page.locator(".plot").all():
+        plot.locator(".trace path").first.wait_for(state="attached")
+        assert (Path(path).parent / f"tables/{plot.get_attribute('id')}.csv").exists()
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert faults == []
+    return page
+
+
+def test_the_demo(browser, tmp_path):
+    found = json_of(command("demo", "--out", tmp_path, "--json"))
+    assert (found["runs"], found["failed_runs"], found["reused_runs"]) == (1800, 0, 0)
+    assert found["kind"] == "fragility"
+
+    runs = pd.read_csv(tmp_path / "tables/runs.csv").pivot(
+        index="record", columns="angle_deg", values="midr"
+    )
+    missed = (1 - runs[0] / runs.max(axis=1)).max()
+    result = xr.load_dataset(tmp_path / "results.nc")
+    assert result["energy_error"].max() < 0.01
+    slope, intercept = np.polyfit(*np.log([result["average_sa_g"], result["midr"][:, 9]]), 1)
+    medians = np.exp((np.log([0.0027, 0.007, 0.013, 0.02, 0.025]) - intercept) / slope)
+    np.testing.assert_allclose(result["median_g"].sel(angle_deg=45), medians)
+
+    for width in (1280, 380):
+        page = open_page(browser, found["report"], width)
+        assert f"underestimated by up to {100 * missed:.0f}" in page.inner_text("h1")
+        assert [plot.get_attribute("id") for plot in page.locator(".plot").all()] == FIGURES
+        assert "1,800 ok, 0 collapsed, 0 failed" in page.inner_text("main")
+
+
+@pytest.mark.parametrize(("angles", "scale"), [([30], 1), (range(0, 360, 15), 14)])
+def test_a_sweep_report_keeps_names_as_text(browser, tmp_path, angles, scale):
+    name = "=</script><b id=loud>{{ 7 * 7 }}"
+    model = model_of(edited("benchmark-frame", ("Benchmark frame", name)))
+    record = dataclasses.replace(noise_record(), name=name, station=quakerose.Station(name))
+    result = quakerose.sweep(model, record, angles_deg=angles, scale=scale)
+    page = open_page(browser, quakerose.save(result, tmp_path))
+    assert page.locator("#loud").count() == 0
+    assert name in page.inner_text(".kicker")
+    collapsed = int((result["status"] == "collapsed").sum())
+    assert (collapsed > 0) == (scale > 1)
+    assert f"{collapsed} collapsed" in page.inner_text("main")
+    assert xr.load_dataset(tmp_path / "results.nc").identical(result)
+
+
+def test_names_are_not_formulas_in_tables(tmp_path):
+    from quakerose.report.tables import write_table
+
+    write_table(pd.DataFrame({"name": ["=1+1"], "value": [-2.0]}), tmp_path / "t.csv")
+    assert (tmp_path / "t.csv").read_text() == "name,value\n'=1+1,-2\n"

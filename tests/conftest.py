@@ -1,0 +1,56 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import quakerose
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+def missing(reason):
+    if os.environ.get("QUAKEROSE_FAIL_ON_SKIP"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+@pytest.fixture(scope="session")
+def data():
+    """Providers' files, which we may not redistribute."""
+    if not (folder := os.environ.get("QUAKEROSE_TEST_DATA")):
+        missing("QUAKEROSE_TEST_DATA is unset, so the outside data are missing")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def opensees():
+    trial = [sys.executable, "-c", "import openseespy.opensees"]
+    if subprocess.run(trial, capture_output=True).returncode:
+        missing("openseespy is missing: run 'make opensees'; it needs BLAS and LAPACK")
+
+
+@pytest.fixture(scope="session")
+def browser():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    if not (program := next(filter(None, map(shutil.which, names)), None)):
+        missing("Chromium is not on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        flags = ["--disable-background-networking", "--disable-component-update"]
+        yield playwright.chromium.launch(executable_path=program, args=flags)
+
+
+@pytest.fixture(scope="session")
+def frame_file(tmp_path_factory):
+    return quakerose.new("benchmark-frame", tmp_path_factory.mktemp("model"))
+
+
+@pytest.fixture(scope="session")
+def frame(frame_file):
+    return quakerose.read_model(frame_file)

@@ -1,0 +1,139 @@
+"""Inputs that tests make for themselves."""
+
+import dataclasses
+import itertools
+import json
+import os
+import subprocess
+import sys
+
+import numpy as np
+from scipy import signal
+
+import quakerose
+from quakerose.engine import damping
+from quakerose.engine.lanes import WIDTH, as_rows, rows
+from quakerose.engine.network import Assembly, Axis, Form, Signal
+from quakerose.engine.packing import Analysis, pack
+from quakerose.engine.stepping import advance
+from quakerose.engine.timestep import plan
+from quakerose.examples import example_text
+
+G = 9.80665
+
+
+def shaking(seed, seconds=4.0, dt=0.01, pga=5.0):
+    """Two components of tapered, filtered noise, in m/s²."""
+    noise = np.random.default_rng(seed).normal(size=(2, round(seconds / dt)))
+    band = signal.sosfilt(signal.butter(3, [0.5, 8], "band", fs=1 / dt, output="sos"), noise)
+    band *= signal.windows.tukey(band.shape[1], 0.5)
+    return band * pga / np.abs(band).max()
+
+
+def noise_record(seed=1, seconds=4.0, pga=5.0, **known):
+    return quakerose.Record(*shaking(seed, seconds, pga=pga), 0.01, **known)
+
+
+def friuli_pulse():
+    """The 1.5 s of the Friuli pair that hold its peaks."""
+    record = quakerose.read_record("RSN125")
+    return quakerose.Record(*record.at_angle()[:, 660:960], record.dt_s)
+
+
+def at2_text(values_g, dt=0.01, label="90", size_line=None, quantity="ACCELERATION"):
+    lines = [
+        "PEER NGA STRONG MOTION DATABASE RECORD",
+        f"Test quake, 1/2/2003, Test station, {label}",
+        f"{quantity} TIME SERIES IN UNITS OF G",
+        size_line or f"NPTS= {len(values_g)}, DT= {dt} SEC",
+    ]
+    for at in range(0, len(values_g), 5):
+        lines.append("".join(f"{value:20.12E}" for value in values_g[at : at + 5]))
+    return "\n".join(lines) + "\n"
+
+
+def write_pair(folder, pair, labels=(0, 90), dt=0.01):
+    paths = [folder / f"{label}-{index}.AT2" for index, label in enumerate(labels)]
+    for path, values, label in zip(paths, pair, labels, strict=True):
+        path.write_text(at2_text(values / G, dt, label))
+    return paths
+
+
+def edited(example, *replacements):
+    """An example's text with (old, new) replacements, each of which must apply."""
+    text = example_text(example)
+    for old, new in replacements:
+        assert old in text
+        text = text.replace(old, new)
+    return text
+
+
+def model_of(text):
+    return quakerose.Model(text, "model.toml")
+
+
+def oscillator(law, damping_ratio=0.05, limit=np.inf):
+    """Unit mass on one spring along x. Gauge 0 is displacement, 1 acceleration."""
+    parts = Assembly()
+    x = parts.dof(1.0, Axis.X)
+    parts.spring(x, law)
+    parts.gauge(Signal.DISPLACEMENT, x, Form(), limit)
+    parts.gauge(Signal.ACCELERATION, x, Form())
+    network = parts.network()
+    dashpot = damping.mass_proportional(network, 2 * damping_ratio * law.stiffness**0.5)
+    return dataclasses.replace(network, damping=dashpot)
+
+
+def along_x(acceleration):
+    return np.column_stack([acceleration, np.zeros((len(acceleration), 2))])
+
+
+def forces(law, history):
+    """Force along a history of deformation shaped (steps,) or (steps, WIDTH), compiled."""
+    batch = pack([Analysis(plan(oscillator(law), 0.001), np.zeros((len(history), 3)))])[0]
+    found = []
+    for deformation in history:
+        batch.masses.displacement[:, 0] = deformation
+        advance(batch, 1, 2)
+        found.append(batch.springs.force[0].copy())
+    return np.array(found)[:, 0] if np.ndim(history) == 1 else np.array(found)
+
+
+def forces_uncompiled(law, history):
+    given, state = as_rows(np.array(law.parameters())[:, None]), rows(law.states)
+    found, last = [np.zeros(WIDTH)], np.zeros(WIDTH)
+    for deformation in history:
+        found.append(type(law).rule(deformation, last, found[-1], state, given))
+        last = deformation
+    return np.array(found[1:])
+
+
+def through(points, steps=200):
+    """A history from zero through turning points, which are themselves samples."""
+    points = np.concatenate([np.zeros((1, *np.shape(points)[1:])), points])
+    legs = itertools.pairwise(points)
+    return np.concatenate([np.linspace(a, b, steps + 1)[1:] for a, b in legs])
+
+
+def python(*arguments, env=None, cwd=None):
+    return subprocess.run(
+        [sys.executable, *map(str, arguments)],
+        capture_output=True,
+        encoding="utf-8",
+        env=os.environ | {"PYTHONIOENCODING": "utf-8"} | (env or {}),
+        cwd=cwd,
+        timeout=280,
+    )
+
+
+def command(*arguments, **options):
+    return python("-m", "quakerose", *arguments, **options)
+
+
+def json_of(finished):
+    assert finished.returncode == 0, finished.stderr
+
+    def refuse(word):
+        raise AssertionError(f"{word} is not JSON")
+
+    return json.loads(finished.stdout, parse_constant=refuse)
