@@ -12,11 +12,11 @@ from scipy import signal
 
 import quakerose
 from quakerose.engine import damping
-from quakerose.engine.lanes import WIDTH, as_rows, rows
+from quakerose.engine.lanes import WIDTH, as_rows
+from quakerose.engine.laws import Elastic
 from quakerose.engine.network import Assembly, Axis, Form, Signal
-from quakerose.engine.packing import Analysis, pack
-from quakerose.engine.stepping import advance
-from quakerose.engine.timestep import plan
+from quakerose.engine.packing import Packing
+from quakerose.engine.stepping import deform
 from quakerose.examples import example_text
 
 G = 9.80665
@@ -88,24 +88,39 @@ def along_x(acceleration):
     return np.column_stack([acceleration, np.zeros((len(acceleration), 2))])
 
 
+def element_forces(law, history, governor=None):
+    """Forces (steps, rows, WIDTH) along such a history of deformation, compiled.
+
+    With a governor, the first row is its sensor: a spring of unit stiffness.
+    """
+    parts = Assembly()
+    dofs = [parts.dof(1.0) for _ in range(np.shape(history)[1])]
+    sensors = (parts.spring(dofs.pop(0), Elastic(1.0)),) * 4 if governor else ()
+    parts.spring(dofs, law, governor, sensors)
+    packing = Packing([parts.network()])
+    springs, found = packing.springs(), []
+    displacement = packing.displacement([np.zeros(len(packing.dof_order))])[0]
+    for deformation in (0 * history[0], *history):
+        displacement[: len(deformation)] = deformation
+        deform(springs, displacement)
+        found.append(springs.force[packing.row_place])
+    return np.array(found[1:])
+
+
 def forces(law, history):
-    """Force along a history of deformation shaped (steps,) or (steps, WIDTH), compiled."""
-    batch = pack([Analysis(plan(oscillator(law), 0.001), np.zeros((len(history), 3)))])[0]
-    found = []
-    for deformation in history:
-        batch.masses.displacement[:, 0] = deformation
-        advance(batch, 1, 2)
-        found.append(batch.springs.force[0].copy())
-    return np.array(found)[:, 0] if np.ndim(history) == 1 else np.array(found)
+    """Force along a history of deformation shaped (steps,) or (steps, WIDTH)."""
+    found = element_forces(law, np.reshape(history, (len(history), 1, -1)))[:, 0]
+    return found[:, 0] if np.ndim(history) == 1 else found
 
 
 def forces_uncompiled(law, history):
-    given, state = as_rows(np.array(law.parameters())[:, None]), rows(law.states)
+    given, state = (as_rows(np.array(x)[:, None]) for x in (law.parameters(), law.initial_state()))
     found, last = [np.zeros(WIDTH)], np.zeros(WIDTH)
-    for deformation in history:
-        found.append(type(law).rule(deformation, last, found[-1], state, given))
+    for deformation in (last, *history):
+        with np.errstate(all="ignore"):
+            found.append(type(law).rule(deformation, last, found[-1], np.ones(WIDTH), state, given))
         last = deformation
-    return np.array(found[1:])
+    return np.array(found[2:])
 
 
 def through(points, steps=200):

@@ -11,9 +11,9 @@ from quakerose.campaign.running import motion_of
 from quakerose.engine import damping
 from quakerose.engine.lanes import WIDTH
 from quakerose.engine.laws import Bilinear, Elastic, PeakOriented
+from quakerose.engine.loading import Analysis, pack
 from quakerose.engine.modes import natural_modes
 from quakerose.engine.network import Assembly, Axis, Form, Signal
-from quakerose.engine.packing import Analysis, pack
 from quakerose.engine.solving import Status, solve
 from quakerose.engine.stepping import advance
 from quakerose.engine.timestep import plan, stable_mass

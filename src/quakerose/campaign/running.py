@@ -16,15 +16,18 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from quakerose.engine.lanes import WIDTH
-from quakerose.engine.packing import Analysis
+from quakerose.engine.loading import Analysis
 from quakerose.engine.solving import solve, warm_up
 from quakerose.errors import bad_input
 from quakerose.records.record import Record
 from quakerose.records.resampling import resample
+from quakerose.structures.frame.demands import demands_of
+from quakerose.structures.frame.frame import Frame
 from quakerose.structures.model import Model
 
 MOST_STEPS = 5_000_000
 MOST_WORKERS = 1024
+MOST_SCALE = 1000.0
 
 Progress: TypeAlias = Callable[[float, int], None]  # share of the work, and runs, that are done
 T = TypeVar("T")
@@ -35,6 +38,7 @@ class Run:
     record: Record
     angle_deg: float
     scale: float = 1.0
+    sample: int | None = None  # of the materials; None for their means
 
 
 def worker_count(workers: int | None) -> int:
@@ -46,15 +50,40 @@ def worker_count(workers: int | None) -> int:
     return workers
 
 
-def motion_of(record: Record, step: float) -> NDArray[np.float64]:
+def shakes_vertically(model: Model, record: Record) -> bool:
+    return model.file.analysis.vertical and record.vertical_m_s2 is not None
+
+
+def motion_of(record: Record, step: float, vertical: bool = False) -> NDArray[np.float64]:
     """The record as the engine takes it: (samples, 3) at the model's step."""
-    horizontal = resample(record.at_angle(0.0), record.dt_s, step)
-    return np.column_stack([*horizontal, np.zeros(horizontal.shape[1])])
+    upward = [record.vertical_m_s2] if vertical and record.vertical_m_s2 is not None else []
+    rows = resample(np.array([*record.at_angle(0.0), *upward]), record.dt_s, step)
+    return np.ascontiguousarray(np.pad(rows, ((0, 3 - len(rows)), (0, 0))).T)
 
 
-def _check_length(model: Model, longest: Record) -> None:
-    step = model.plan.step
-    if (steps := longest.duration_s / step + model.plan.free_steps) > MOST_STEPS:
+def analysis_of(
+    model: Model, frame: Frame, run: Run, motion: Callable[..., NDArray[np.float64]] = motion_of
+) -> Analysis:
+    plan = frame.plan(vertical := shakes_vertically(model, run.record))
+    return Analysis(
+        plan, motion(run.record, plan.step, vertical), np.radians(run.angle_deg), run.scale
+    )
+
+
+def check_run(angle_deg: float, scale: float) -> None:
+    if not abs(angle_deg) <= 720:
+        raise bad_input(
+            "--angle", f"{angle_deg:g} is out of range", "Give degrees from -720 to 720"
+        )
+    if not 0 < scale <= MOST_SCALE:
+        remedy = f"Give a factor above 0 and up to {MOST_SCALE:g}"
+        raise bad_input("--scale", f"{scale:g} is out of range", remedy)
+
+
+def check_length(model: Model, longest: Record) -> None:
+    plan = model.frame.plan(shakes_vertically(model, longest))
+    step = plan.step
+    if (steps := longest.duration_s / step + plan.free_steps) > MOST_STEPS:
         cause = (
             f"{longest.duration_s:g} s of {longest.name} take {steps:,.0f} steps of {step:.2g} s, "
             f"and the limit is {MOST_STEPS:,}"
@@ -70,35 +99,39 @@ def _first_done(futures: set[Future[T]]) -> set[Future[T]]:
 
 
 def run_all(
-    model: Model, runs: Sequence[Run], workers: int | None = None, progress: Progress | None = None
+    model: Model,
+    runs: Sequence[Run],
+    workers: int | None = None,
+    progress: Progress | None = None,
+    by_member: bool = False,
 ) -> xr.Dataset:
     """Demands and statuses along the dimension `run`, in the order given.
 
     The attribute `solver_cpu_s` sums the workers' CPU time, without compilation.
     """
-    count, plan, stop = worker_count(workers), model.plan, threading.Event()
+    count, stop = worker_count(workers), threading.Event()
     # Like lengths share a batch, since a batch lasts as long as its longest lane.
     order = sorted(range(len(runs)), key=lambda i: -runs[i].record.duration_s)
-    _check_length(model, runs[order[0]].record)
+    check_length(model, runs[order[0]].record)
     batches = [[runs[i] for i in order[at : at + WIDTH]] for at in range(0, len(runs), WIDTH)]
-    motion = functools.lru_cache(WIDTH * count)(lambda record: motion_of(record, plan.step))
+    recent = functools.lru_cache(WIDTH * count)
+    motion, sample = recent(motion_of), recent(model.sample)
 
     def work(batch: list[Run]) -> tuple[xr.Dataset, float]:
         started = time.thread_time()
+        frames = [sample(run.sample) for run in batch]
         responses = solve(
-            [Analysis(plan, motion(r.record), np.radians(r.angle_deg), r.scale) for r in batch],
-            stop,
+            [analysis_of(model, *each, motion) for each in zip(frames, batch, strict=True)], stop
         )
-        part = model.demands(responses).assign(
-            status=("run", [str(response.status) for response in responses]),
-            energy_error=("run", [each.energy_error for each in responses], {"units": "1"}),
-        )
+        part = demands_of(list(zip(frames, responses, strict=True)), by_member)
         return part, time.thread_time() - started
 
     pool = ThreadPoolExecutor(count, thread_name_prefix="quakerose")
     try:
         # Even compiling is left to a worker, so that this thread can always hear Ctrl-C.
-        _first_done({pool.submit(warm_up, Analysis(plan, np.zeros((1, 3))))}).pop().result()
+        _first_done(
+            {pool.submit(warm_up, Analysis(model.frame.plan(False), np.zeros((1, 3))))}
+        ).pop().result()
         futures = {pool.submit(work, batch): batch for batch in batches}
         _await(futures, progress or (lambda share, runs: None))
     finally:

@@ -13,6 +13,11 @@ from quakerose.cli import options
 from quakerose.cli.output import say, say_json, say_table
 from quakerose.files import output_folder, write_text
 
+OptionalRecord = Annotated[
+    list[Path] | None, Argument(metavar="[FILE...]", help="A recording.", readable=False)
+]
+Angle = Annotated[float, Option(metavar="A", help="The recording's incidence angle in degrees.")]
+
 export = Typer(no_args_is_help=True, help="Write a model for another program.")
 
 
@@ -60,14 +65,74 @@ def modes(model: options.ModelFile, as_json: options.Json = False) -> None:
     )
 
 
+def pushover(
+    model: options.ModelFile,
+    angle: Annotated[float, Option(metavar="A", help="Degrees anticlockwise from x.")] = 0.0,
+    pattern: Annotated[
+        str, Option(metavar="P", help="first-mode, uniform or triangular.")
+    ] = "first-mode",
+    roof_drift: Annotated[
+        float, Option(metavar="D", help="Where to stop, if it still stands.")
+    ] = 0.06,
+    cycles: Annotated[
+        str | None, Option(metavar="D,D", help="Cycle to these roof drifts, such as 0.005,0.01.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Print the capacity curve, its bilinear fit and damage-state drifts."""
+    amplitudes = None if cycles is None else options.series(cycles, "--cycles")
+    found = quakerose.pushover(
+        model, angle_deg=angle, pattern=pattern, roof_drift=roof_drift, cycles=amplitudes
+    )
+    if as_json:
+        return say_json({str(name): found[name] for name in found.variables} | found.attrs)
+    rows = found.isel(step=slice(None, None, found.sizes["step"] // (60 if amplitudes else 20) + 1))
+    say_table(
+        {
+            "roof drift (%)": (rows["roof_drift"] * 100, "z.3f"),
+            "base shear (kN)": (rows["base_shear_kn"], "z.1f"),
+            "MIDR (%)": (rows["midr"] * 100, ".3f"),
+        }
+    )
+    if amplitudes:
+        return None
+    say(
+        "\n"
+        + "".join(f"{name}: {float(found[name]):.4g}\n" for name in found if not found[name].dims)
+    )
+    return say_table(
+        {
+            "damage state": (found["damage_state"], ""),
+            "MIDR (%)": (found["threshold_midr"] * 100, ".3f"),
+            "begins when": (found["threshold_criterion"], ""),
+        }
+    )
+
+
+def view(
+    model: options.ModelFile,
+    files: OptionalRecord = None,
+    angle: Angle = 0.0,
+    scale: options.Scale = 1.0,
+    out: Annotated[Path, Option(metavar="DIR", help="Folder for the page.")] = Path(
+        "quakerose-view"
+    ),
+    units: options.Units = None,
+    dt: options.Step = None,
+    azimuths: options.Azimuths = None,
+    as_json: options.Json = False,
+) -> None:
+    """Write a page of the model: geometry, modes, sections, pushovers, and a run if you name one."""
+    record = quakerose.read_record(files, **options.reading(units, dt, azimuths)) if files else None
+    page = quakerose.view(model, record, out=out, angle_deg=angle, scale=scale).resolve()
+    return say_json({"report": str(page)}) if as_json else say(f"Page: {page}")
+
+
 @export.command()
 def opensees(
     model: options.ModelFile,
-    files: Annotated[
-        list[Path] | None,
-        Argument(metavar="[FILE...]", help="A recording to build in.", readable=False),
-    ] = None,
-    angle: Annotated[float, Option(metavar="A", help="Its incidence angle in degrees.")] = 0.0,
+    files: OptionalRecord = None,
+    angle: Angle = 0.0,
     scale: options.Scale = 1.0,
     out: Annotated[
         Path | None, Option(metavar="PATH", help="A .py file or a folder. [default: print it]")
@@ -88,4 +153,4 @@ def opensees(
     return say_json({"file": str(path)}) if as_json else say(f"Wrote {path}")
 
 
-COMMANDS: tuple[Callable[..., None], ...] = (new, check, modes)
+COMMANDS: tuple[Callable[..., None], ...] = (new, check, modes, pushover, view)

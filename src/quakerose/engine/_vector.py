@@ -73,12 +73,12 @@ class Call:
         return self.builder.bitcast(self.row(), _DOUBLES.as_pointer())
 
     def intrinsic(self, name: str) -> Any:
-        """LLVM's function `name` of the first argument."""
-        kind = ir.FunctionType(_DOUBLES, [_DOUBLES])
+        """LLVM's function `name` of the arguments."""
+        kind = ir.FunctionType(_DOUBLES, [_DOUBLES] * len(self.values))
         function = cgutils.get_or_insert_function(
             self.builder.module, kind, f"llvm.{name}.v{WIDTH}f64"
         )
-        return self.builder.call(function, [self.lanes(0)])
+        return self.builder.call(function, [self.lanes(i) for i in range(len(self.values))])
 
     def choose(self, comparison: str) -> Any:
         """The first argument where it compares so with the second, else the second."""

@@ -78,6 +78,12 @@ def sqrt(value: Lanes) -> Lanes:
     return np.sqrt(value)
 
 
+@compiles_to(LANES, lambda call: call.intrinsic("pow"))
+def power(base: Lanes, exponent: Lanes) -> Lanes:
+    """Slow, being done lane by lane: keep it behind `any_lane`."""
+    return np.power(base, exponent)
+
+
 @compiles_to(types.int64, lambda call: call.index())
 def index(indices: Indices, at: int) -> int:
     """`indices[at]`, without the cost of allowing for a negative `at`."""

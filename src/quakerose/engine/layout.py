@@ -36,6 +36,7 @@ class Springs(NamedTuple):
 
     groups: NDArray[np.int64]  # each: entry point, first row, end row, first row of state
     parameters_at: Indices
+    sensors: Indices
     parameters: Rows
     sums: Shared  # these four are B and Bᵀ, factored
     deform: Shared
@@ -50,14 +51,14 @@ class Springs(NamedTuple):
 class Masses(NamedTuple):
     """The equations of motion. Rows exist for all degrees of freedom, or for those with mass."""
 
-    linear: PerLane  # K
+    linear: PerLane  # K, bordered by -p for a last degree of freedom that stays at 1
     solve: PerLane  # (M / Δt² + C / 2Δt)⁻¹, diagonal where there is no damping matrix
     damping: PerLane  # C / Δt
     axis: Indices
     real: Rows  # M without the added mass
     inertia: Rows  # M / Δt² with it
     per_step_squared: Rows  # one row: 1 / Δt²
-    displacement: NDArray[np.float64]  # (2, dofs + sums, WIDTH): even steps, odd steps
+    displacement: NDArray[np.float64]  # (2, dofs + 1 + sums, WIDTH): even steps, odd steps
     drive: Rows  # scratch
     travel: Rows  # (u[n+1] - u[n-1]) / 2
     acceleration: Rows
@@ -87,6 +88,12 @@ class Gauges(NamedTuple):
     settled: Rows  # x, y: sums weighted over the end of the free vibration
 
 
+class Probes(NamedTuple):
+    forms: PerLane  # probe p is rows 2p and 2p + 1
+    signal: Indices
+    peak_squared: Rows
+
+
 class Ledger(NamedTuple):
     """Each lane's progress and energy."""
 
@@ -95,8 +102,7 @@ class Ledger(NamedTuple):
 
 
 RUNNING, COLLAPSED, STOPPED_AT, LAST_STEP, WINDOW, WEIGHT = range(6)
-INPUT, DAMPED, PEAK_INPUT, IMBALANCE = range(6, 10)
-TOTALS = 10
+INPUT, DAMPED, PEAK_INPUT, IMBALANCE, AT_REST, EXTENSIONS, TOTALS = range(6, 13)
 
 
 class Batch(NamedTuple):
@@ -104,4 +110,5 @@ class Batch(NamedTuple):
     masses: Masses
     ground: Ground
     gauges: Gauges
+    probes: Probes
     ledger: Ledger

@@ -1,8 +1,9 @@
-"""A structure as the engine sees it:  M u'' + C u' + K u + Bᵀ s(B u) = -M r a_g(t)."""
+"""A structure as the engine sees it:  M u'' + C u' + K u + Bᵀ s(B u) = p - M r a_g(t)."""
 
 from __future__ import annotations
 
 import functools
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
@@ -12,7 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from quakerose.engine.fan import Fan
+from quakerose.engine.governors import Governor
 from quakerose.engine.laws import Law
+from quakerose.engine.springs import Spring
 
 Matrix: TypeAlias = sparse.csr_array
 
@@ -27,11 +31,13 @@ class Axis(IntEnum):
 
 
 class Signal(IntEnum):
-    """What a gauge reads at the degrees of freedom."""
+    """What a gauge or probe reads: at the degrees of freedom, or at the rows of B."""
 
     DISPLACEMENT = 0  # relative to the ground
     ACCELERATION = 1  # absolute
     RESISTANCE = 2  # K u + Bᵀ s, without damping
+    DEFORMATION = 3
+    FORCE = 4
 
 
 class Form(dict[int, float]):
@@ -63,6 +69,15 @@ class Gauge:
     limit: float = np.inf
 
 
+@dataclass(frozen=True)
+class Probe:
+    """A vector whose peak resultant is kept. Sampled sparsely, it costs far less than a gauge."""
+
+    signal: Signal  # displacement, deformation or force
+    x: Form
+    y: Form
+
+
 def matrix_of(forms: Sequence[Form], size: int) -> Matrix:
     """The forms as the rows of a sparse matrix."""
     starts = np.cumsum([0, *map(len, forms)])
@@ -73,28 +88,53 @@ def matrix_of(forms: Sequence[Form], size: int) -> Matrix:
     return matrix
 
 
-def stiffness_of(deformations: Matrix, stiffness: Sequence[float]) -> Matrix:
+def stiffness_of(deformations: Matrix, stiffness: NDArray[np.float64]) -> Matrix:
     """Bᵀ diag(k) B."""
-    weighted = deformations.multiply(np.array(stiffness, dtype=np.float64)[:, None])
+    weighted = deformations.copy()
+    weighted.data *= np.repeat(stiffness, np.diff(weighted.indptr))
     return sparse.csr_array(deformations.T @ weighted)
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Masses joined by springs, in SI units. Row i of `deformations` follows `laws[i]`."""
+    """Masses joined by springs, in SI units. Springs take the rows of B in their order."""
 
     mass: NDArray[np.float64]
     axis: NDArray[np.int64]
+    load: NDArray[np.float64]
     linear: Matrix
     damping: Matrix
     deformations: Matrix
-    laws: tuple[Law, ...]
+    springs: tuple[Spring, ...]
+    sensors: tuple[tuple[int, ...], ...]  # the rows that each spring's governor reads
     gauges: tuple[Gauge, ...]
+    probes: tuple[Probe, ...]
+
+    @functools.cached_property
+    def rows(self) -> list[int]:
+        """The first row of each spring."""
+        return [0, *itertools.accumulate(len(spring.planes) for spring in self.springs)][:-1]
+
+    @functools.cached_property
+    def slopes(self) -> NDArray[np.float64]:
+        """The initial stiffness of each row."""
+        return np.array([law.stiffness for spring in self.springs for law in spring.planes])
+
+    @functools.cached_property
+    def one_way(self) -> NDArray[np.bool_]:
+        return np.array([law.one_way for each in self.springs for law in each.planes], dtype=bool)
 
     @functools.cached_property
     def initial_stiffness(self) -> Matrix:
-        slopes = [law.stiffness for law in self.laws]
+        """One-way springs come in opposed pairs, so each counts half."""
+        slopes = np.where(self.one_way, 0.5, 1.0) * self.slopes
         return self.linear + stiffness_of(self.deformations, slopes)
+
+    @functools.cached_property
+    def largest_stiffness(self) -> Matrix:
+        if not self.one_way.any():
+            return self.initial_stiffness
+        return self.linear + stiffness_of(self.deformations, self.slopes)
 
 
 class Assembly:
@@ -103,9 +143,13 @@ class Assembly:
     def __init__(self) -> None:
         self._mass: list[float] = []
         self._axis: list[Axis] = []
+        self._loads: list[Form] = []
         self._linear: list[tuple[Form, float]] = []
-        self._springs: list[tuple[Form, Law]] = []
+        self._rows: list[Form] = []
+        self._springs: list[Spring] = []
+        self._sensors: list[tuple[int, ...]] = []
         self._gauges: list[Gauge] = []
+        self._probes: list[Probe] = []
 
     def dof(self, mass: float = 0.0, axis: Axis = Axis.NONE) -> Form:
         """A new degree of freedom."""
@@ -113,18 +157,35 @@ class Assembly:
         self._axis.append(axis)
         return Form({len(self._mass) - 1: 1.0})
 
+    def load(self, displacement: Form, force: float) -> None:
+        """A static force that does work through `displacement`."""
+        self._loads.append(displacement * force)
+
     def linear(self, deformation: Form, stiffness: float) -> None:
         """A spring that goes into K: cheaper than an `Elastic` one, but not followed."""
         self._linear.append((deformation, stiffness))
 
-    def spring(self, deformation: Form, law: Law) -> int:
-        """A row of B; returns its index."""
-        self._springs.append((deformation, law))
-        return len(self._springs) - 1
+    def spring(
+        self,
+        deformation: Form | Sequence[Form],
+        law: Law | Fan,
+        governor: Governor | None = None,
+        sensors: tuple[int, ...] = (),
+    ) -> int:
+        """A row of B, or two for a fan; returns the index of the first."""
+        first = len(self._rows)
+        self._rows += [deformation] if isinstance(deformation, Form) else deformation
+        self._springs.append(Spring(law, governor or Governor()))
+        self._sensors.append(sensors)
+        return first
 
     def gauge(self, signal: Signal, x: Form, y: Form, limit: float = np.inf) -> int:
         self._gauges.append(Gauge(signal, x, y, limit))
         return len(self._gauges) - 1
+
+    def probe(self, signal: Signal, x: Form, y: Form | None = None) -> int:
+        self._probes.append(Probe(signal, x, y or Form()))
+        return len(self._probes) - 1
 
     def network(self) -> Network:
         """The network, as yet without damping."""
@@ -133,9 +194,12 @@ class Assembly:
         return Network(
             mass=np.array(self._mass, dtype=np.float64),
             axis=np.array(self._axis, dtype=np.int64),
-            linear=stiffness_of(linear, [stiffness for _, stiffness in self._linear]),
+            load=matrix_of(self._loads, size).sum(axis=0),
+            linear=stiffness_of(linear, np.array([stiffness for _, stiffness in self._linear])),
             damping=sparse.csr_array((size, size)),
-            deformations=matrix_of([form for form, _ in self._springs], size),
-            laws=tuple(law for _, law in self._springs),
+            deformations=matrix_of(self._rows, size),
+            springs=tuple(self._springs),
+            sensors=tuple(self._sensors),
             gauges=tuple(self._gauges),
+            probes=tuple(self._probes),
         )

@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quakerose.engine import layout
-from quakerose.engine.packing import Analysis, Packing, pack
+from quakerose.engine.loading import Analysis, pack
+from quakerose.engine.packing import Packing
 from quakerose.engine.stepping import advance
 
 ENERGY_TOLERANCE = 0.05  # a larger imbalance, over the peak input energy, is a failed run
@@ -34,10 +35,11 @@ class Response:
     energy_error: float
     peaks: NDArray[np.float64]  # (gauge, 3): x, y, resultant
     residuals: NDArray[np.float64]  # (gauge, 2): x, y at rest; NaN unless the run is ok
-    dissipated: NDArray[np.float64]  # J, by spring: its work less F² / 2k
+    dissipated: NDArray[np.float64]  # J, by row of B: its work less F² / 2k
+    probes: NDArray[np.float64]  # peak resultants
 
 
-def _response(batch: layout.Batch, packing: Packing, analysis: Analysis, lane: int) -> Response:
+def response_of(batch: layout.Batch, packing: Packing, analysis: Analysis, lane: int) -> Response:
     totals = batch.ledger.totals[:, lane]
     imbalance = totals[layout.IMBALANCE]
     error = float(imbalance and imbalance / totals[layout.PEAK_INPUT])
@@ -48,28 +50,28 @@ def _response(batch: layout.Batch, packing: Packing, analysis: Analysis, lane: i
     peaks = batch.gauges.peak[:, lane].reshape(-1, 3).copy()
     peaks[:, 2] **= 0.5
     weight = totals[layout.WEIGHT] if status == Status.OK else np.nan
-    original = np.argsort(packing.row_order)
-    stiffness = np.array([law.stiffness for law in analysis.plan.network.laws])
+    original, stiffness = packing.row_place, analysis.plan.network.slopes
+    probes = np.sqrt(batch.probes.peak_squared[:, lane])
     stored = batch.ledger.final_force[original, lane] ** 2 / (2 * stiffness)
     dissipated = batch.springs.work[original, lane] - stored
     if status == Status.FAILED:
-        peaks[:], dissipated[:] = np.nan, np.nan
+        peaks[:], dissipated[:], probes[:] = np.nan, np.nan, np.nan
     residuals = batch.gauges.settled[:, lane].reshape(-1, 2) / weight
     duration = float(totals[layout.STOPPED_AT] * analysis.plan.step)
-    return Response(status, duration, error, peaks, residuals, dissipated)
+    return Response(status, duration, error, peaks, residuals, dissipated, probes)
 
 
 def solve(analyses: Sequence[Analysis], stop: threading.Event | None = None) -> list[Response]:
     """Run up to WIDTH analyses at once. Setting `stop` abandons them with CancelledError."""
     batch, packing = pack(analyses)
-    stride = max(1, _WORK_PER_CALL // (20 + len(packing.row_order) + len(packing.dof_order)))
+    stride = max(1, _WORK_PER_CALL // (20 + len(batch.springs.state) // 3 + len(packing.dof_order)))
     with np.errstate(all="ignore"):  # a lane that blows up is reported by its status
         step = 0
         while advance(batch, step, step + stride):
             step += stride
             if stop is not None and stop.is_set():
                 raise CancelledError
-        return [_response(batch, packing, each, lane) for lane, each in enumerate(analyses)]
+        return [response_of(batch, packing, each, lane) for lane, each in enumerate(analyses)]
 
 
 def warm_up(analysis: Analysis) -> None:

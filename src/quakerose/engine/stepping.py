@@ -1,6 +1,6 @@
 """The kernel: explicit central differences on all lanes.
 
-    (M/Δt² + C/2Δt) (u[n+1] - u[n-1]) / 2 = M/Δt² (u[n] - u[n-1]) - (R(u[n]) + M r a_g[n]) / 2
+    (M/Δt² + C/2Δt) (u[n+1] - u[n-1]) / 2 = M/Δt² (u[n] - u[n-1]) - (R(u[n]) - p + M r a_g[n]) / 2
 
 Nothing is summed across lanes, so no lane can affect another.
 """
@@ -24,10 +24,13 @@ from quakerose.engine.lanes import (
     successor,
     where,
 )
-from quakerose.engine.laws.law import row_times
+from quakerose.engine.laws.law import put
 from quakerose.engine.layout import Batch, Gauges, Ground, Masses, PerLane, Shared, Springs
+from quakerose.engine.springs import row_times
 
 AUDIT_EVERY = 32  # steps between energy balances
+PROBE_EVERY = 8
+MOST_EXTENSIONS = 10  # of the free vibration, while drift is still running away
 
 
 @inline
@@ -66,6 +69,7 @@ def update_springs(springs: Springs, displacement: Rows) -> None:
             groups[g, 1],
             groups[g, 2],
             springs.parameters_at,
+            springs.sensors,
             deform.starts,
             deform.columns,
             deform.values,
@@ -133,14 +137,17 @@ def _move_massive(batch: Batch, now: Rows, other: Rows) -> Lanes:
 
 
 @inline
-def _observe(gauges: Gauges, masses: Masses, now: Rows, weight: Lanes, running: Mask) -> Mask:
-    """Read every gauge; returns the lanes in which one is past its limit."""
-    beyond = splat(0.0) > 0.0
+def _observe(
+    gauges: Gauges, masses: Masses, now: Rows, weight: Lanes, running: Mask
+) -> tuple[Mask, Mask]:
+    """Read every gauge; returns the lanes where one is past its limit, and where one nears it."""
+    beyond = nearing = splat(0.0) > 0.0
     for g in range(len(gauges.signal)):
         signal = gauges.signal[g]
         source = now if signal == 0 else masses.acceleration if signal == 1 else masses.resistance
         x, y = shared_row(gauges.forms, source, 2 * g), shared_row(gauges.forms, source, 2 * g + 1)
-        squared = x * x + y * y
+        squared, limit = x * x + y * y, load(gauges.limit_squared, g)
+        nearing = nearing | (squared > maximum(load(gauges.peak, 3 * g + 2), 1e-4 * limit))
         store(gauges.reading, 2 * g, x)
         store(gauges.reading, 2 * g + 1, y)
         raise_to(gauges.peak, 3 * g, abs(x), running)
@@ -148,12 +155,38 @@ def _observe(gauges: Gauges, masses: Masses, now: Rows, weight: Lanes, running: 
         raise_to(gauges.peak, 3 * g + 2, squared, running)
         add(gauges.settled, 2 * g, weight * x)
         add(gauges.settled, 2 * g + 1, weight * y)
-        beyond = beyond | (squared > load(gauges.limit_squared, g))
-    return beyond
+        beyond = beyond | (squared > limit)
+    return beyond, nearing
 
 
 @inline
-def _audit(batch: Batch, now: Rows, damped: Lanes, due: Mask) -> None:
+def _probe(batch: Batch, now: Rows, due: Mask) -> None:
+    probes, springs = batch.probes, batch.springs
+    for p in range(len(probes.signal)):
+        signal = probes.signal[p]
+        source = now if signal == 0 else springs.deformation if signal == 3 else springs.force
+        x, y = lane_row(probes.forms, source, 2 * p), lane_row(probes.forms, source, 2 * p + 1)
+        raise_to(probes.peak_squared, p, x * x + y * y, due)
+
+
+@inline
+def _extend(batch: Batch, lanes: Mask) -> Mask:
+    """Give more time to lanes that end at their largest drift; returns those out of time.
+
+    Such a structure is sinking under its own weight: it will reach its limit, or come to rest.
+    """
+    totals = batch.ledger.totals
+    unstable = lanes & (load(totals, at.EXTENSIONS) >= MOST_EXTENSIONS)
+    add(totals, at.EXTENSIONS, where(lanes, 1.0, 0.0))
+    add(totals, at.LAST_STEP, where(lanes, load(totals, at.WINDOW), 0.0))
+    put(totals, at.WEIGHT, lanes, 0.0)
+    for row in range(len(batch.gauges.settled)):
+        put(batch.gauges.settled, row, lanes, 0.0)
+    return unstable
+
+
+@inline
+def _audit(batch: Batch, now: Rows, damped: Lanes, due: Mask, step: int) -> None:
     """Keep the worst of  input - kinetic - damped - strain energy - work of the springs.
 
     The added mass is left out of the kinetic energy. With it, the balance is nearly an identity
@@ -168,7 +201,10 @@ def _audit(batch: Batch, now: Rows, damped: Lanes, due: Mask) -> None:
     for row in range(len(batch.springs.work)):
         work = work + load(batch.springs.work, row)
     held = 0.5 * (kinetic * load(masses.per_step_squared, 0) + strain) + work
-    put_in = load(totals, at.INPUT)
+    if step == 0:
+        store(totals, at.AT_REST, 0.5 * strain + work)
+        store(totals, at.PEAK_INPUT, 1e-6 * abs(0.5 * strain + work))  # above round-off
+    put_in, held = load(totals, at.INPUT), held - load(totals, at.AT_REST)
     lost = load(totals, at.DAMPED) - 0.5 * damped  # half of this step's lies ahead
     raise_to(totals, at.PEAK_INPUT, put_in, due)
     raise_to(totals, at.IMBALANCE, abs(put_in - lost - held), due)
@@ -179,11 +215,17 @@ def _freeze(batch: Batch, now: Rows, other: Rows, ending: Mask) -> None:
     """Stop lanes where they are, so that they neither overflow nor decay into slow subnormals."""
     gains, force, final = batch.masses.solve.table, batch.springs.force, batch.ledger.final_force
     for i in range(len(now)):
-        store(other, i, where(ending, load(now, i), load(other, i)))
+        put(other, i, ending, load(now, i))
     for i in range(len(gains)):
-        store(gains, i, where(ending, 0.0, load(gains, i)))
+        put(gains, i, ending, 0.0)
     for row in range(len(final)):
-        store(final, row, where(ending, load(force, row), load(final, row)))
+        put(final, row, ending, load(force, row))
+
+
+@kernel
+def deform(springs: Springs, displacement: Rows) -> None:
+    """Bring the springs to these displacements."""
+    update_springs(springs, displacement)
 
 
 @kernel
@@ -202,13 +244,19 @@ def advance(batch: Batch, start: int, stop: int) -> bool:
         left = (load(totals, at.LAST_STEP) - step) / load(totals, at.WINDOW)
         bump = where(running, maximum(left * (1.0 - left), 0.0), 0.0)
         add(totals, at.WEIGHT, bump * bump)
-        collapsing = running & _observe(batch.gauges, masses, now, bump * bump, running)
+        beyond, nearing = _observe(batch.gauges, masses, now, bump * bump, running)
+        collapsing, over = running & beyond, running & (left <= 0.0)
+        if any_lane(over & nearing):
+            collapsing, over = collapsing | _extend(batch, over & nearing), over & ~nearing
 
         broken = ~(load(totals, at.IMBALANCE) < 1e300)
-        ending = collapsing | (running & ((left <= 0.0) | broken))
+        ending = collapsing | over | (running & broken)
+        due = running if step % PROBE_EVERY == 0 else ending
+        if any_lane(due):
+            _probe(batch, now, due)
         due = running if step % AUDIT_EVERY == 0 else ending
         if any_lane(due):
-            _audit(batch, now, damped, due)
+            _audit(batch, now, damped, due, step)
         if any_lane(ending):
             _freeze(batch, now, other, ending)
             add(totals, at.COLLAPSED, where(collapsing, 1.0, 0.0))

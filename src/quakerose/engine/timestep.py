@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from quakerose.engine.gravity import at_rest
+from quakerose.engine.loading import Plan
 from quakerose.engine.modes import Modes, mass_shares, natural_modes
 from quakerose.engine.network import Axis, Network
 
@@ -15,24 +17,9 @@ LONGEST_STEP_S = 0.005
 PERIOD_TOLERANCE = 0.005
 MASS_CAPTURED = 0.95  # the modes that are checked hold this share of the mass along each axis
 STEPS_PER_PERIOD = 50
-FREE_PERIODS = 5  # of free vibration after the record
+STEPS_PER_VERTICAL_PERIOD = 16
 STABILITY_MARGIN = 1.3  # on mass: at the very limit, changes of slope feed the highest mode
 _RUNG = 2 ** (1 / 8)  # steps come from a ladder, so that like models share resampled records
-
-
-@dataclass(frozen=True, eq=False)
-class Plan:
-    """A network ready to be shaken. It depends on nothing but that network."""
-
-    network: Network
-    step: float  # s
-    mass: NDArray[np.float64]  # real and added
-    fundamental_period: float  # s
-    period_shift: float  # the most that the added mass lengthens a governing mode, relatively
-
-    @property
-    def free_steps(self) -> int:
-        return int(np.ceil(FREE_PERIODS * self.fundamental_period / self.step))
 
 
 def stable_mass(network: Network, step: float) -> NDArray[np.float64]:
@@ -41,7 +28,7 @@ def stable_mass(network: Network, step: float) -> NDArray[np.float64]:
     By Gershgorin's theorem m_i ≥ Δt²/4 Σ_j |K_ij| w_j / w_i suffices for any weights w > 0.
     Lowering the weights of degrees of freedom with mass to spare relieves their neighbours.
     """
-    bound = abs(network.initial_stiffness) * (STABILITY_MARGIN * step**2 / 4)
+    bound = abs(network.largest_stiffness) * (STABILITY_MARGIN * step**2 / 4)
     own = bound.diagonal()
     coupling = sparse.csr_array(bound - sparse.diags_array(own))
     spare = network.mass - own
@@ -56,8 +43,10 @@ def governing_modes(network: Network, modes: Modes) -> Modes:
     """The lowest modes, up to those that complete MASS_CAPTURED along x and along y."""
     count = 1
     for axis in (Axis.X, Axis.Y):
-        captured = np.cumsum(mass_shares(network, modes, axis))
-        count = max(count, 1 + int(np.argmax(captured >= MASS_CAPTURED)))
+        shares = mass_shares(network, modes, axis)
+        # A soft storey puts nearly all mass in one mode, yet the next shapes the accelerations.
+        first_two = np.flatnonzero(shares > 0.005)[:2]
+        count = max(count, 1 + int(np.argmax(np.cumsum(shares) >= MASS_CAPTURED)), *(first_two + 1))
     return Modes(modes.frequencies[:count], modes.shapes[:, :count])
 
 
@@ -67,14 +56,35 @@ def period_shift(network: Network, modes: Modes, mass: NDArray[np.float64]) -> f
     return float(np.sqrt(1 + added.max()) - 1)
 
 
-def plan(network: Network, step: float | None = None, modes: Modes | None = None) -> Plan:
-    """Choose the longest step that resolves the governing modes and barely lengthens them."""
-    modes = governing_modes(network, modes or natural_modes(network))
-    if step is None:
-        step = LONGEST_STEP_S
-        while step > modes.periods[-1] / STEPS_PER_PERIOD:
-            step /= _RUNG
-        while period_shift(network, modes, stable_mass(network, step)) > PERIOD_TOLERANCE:
-            step /= _RUNG
-    mass = stable_mass(network, step)
-    return Plan(network, step, mass, float(modes.periods[0]), period_shift(network, modes, mass))
+def _vertical_modes(network: Network, modes: Modes) -> Modes:
+    """The fewest modes that hold most of the vertical mass."""
+    shares = mass_shares(network, modes, Axis.Z)
+    order = np.argsort(-shares)
+    kept = np.sort(order[: 1 + np.argmax(np.cumsum(shares[order]) >= 0.8)])
+    return Modes(modes.frequencies[kept], modes.shapes[:, kept])
+
+
+def _rung_below(step: float) -> float:
+    rungs = max(0, math.ceil(math.log(LONGEST_STEP_S / step, _RUNG) - 1e-9))
+    return float(LONGEST_STEP_S / _RUNG**rungs)
+
+
+def plan(
+    network: Network, step: float | None = None, modes: Modes | None = None, vertical: bool = False
+) -> Plan:
+    """Choose the longest step that resolves the governing modes and barely lengthens them.
+
+    With `vertical`, the main vertical modes govern too.
+    """
+    modes = modes or natural_modes(network)
+    checked = [(governing_modes(network, modes), STEPS_PER_PERIOD)]
+    if vertical:
+        checked.append((_vertical_modes(network, modes), STEPS_PER_VERTICAL_PERIOD))
+    chosen = step or _rung_below(min(each.periods[-1] / steps for each, steps in checked))
+    while True:
+        mass = stable_mass(network, chosen)
+        shift = max(period_shift(network, each, mass) for each, _ in checked)
+        if step or shift <= PERIOD_TOLERANCE:
+            return Plan(network, chosen, mass, float(modes.periods[0]), shift, at_rest(network))
+        # The shift goes as the step squared, but falls faster once real masses suffice.
+        chosen = _rung_below(chosen * max(0.8, math.sqrt(PERIOD_TOLERANCE / shift)) * (1 - 1e-6))

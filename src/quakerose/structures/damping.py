@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from quakerose.engine import damping
+from quakerose.engine.modes import Modes
 from quakerose.engine.network import Network
 from quakerose.text.settings import Finding, Table
 
@@ -28,15 +29,19 @@ class Damping(Table):
     def mistakes(self) -> Iterator[Finding]:
         for key in sorted(self.model_fields_set - _KEYS[self.kind] - {"kind"}):
             yield (key,), f"{self.kind} damping does not use this key", "Remove it, or change kind"
-        for key in _KEYS[self.kind]:
-            if getattr(self, key) is None:
-                yield (key,), f"{self.kind} damping needs this key", "Add it"
+        if self.kind == "mass" and self.coefficient_per_s is None:
+            yield ("coefficient_per_s",), "mass damping needs this key", "Add it"
 
-    def applied_to(self, network: Network) -> Network:
+    def anchors(self, modes: Modes) -> list[float]:
+        """The periods that have Rayleigh's ratio: those given, or the two longest."""
+        return self.periods_s or np.resize(modes.periods, 2).tolist()
+
+    def applied_to(self, network: Network, modes: Modes) -> Network:
         if self.coefficient_per_s is not None:
             matrix = damping.mass_proportional(network, self.coefficient_per_s)
-        elif self.periods_s:
-            matrix = damping.modal(network, damping.rayleigh_ratios(self.ratio, *self.periods_s))
+        elif self.kind == "rayleigh":
+            first, second = self.anchors(modes)
+            matrix = damping.modal(network, damping.rayleigh_ratios(self.ratio, first, second))
         else:
             matrix = damping.modal(network, lambda omega: np.full_like(omega, self.ratio))
         return dataclasses.replace(network, damping=matrix)
@@ -44,7 +49,10 @@ class Damping(Table):
     def in_words(self) -> str:
         if self.coefficient_per_s is not None:
             return f"Damping is proportional to mass, {self.coefficient_per_s:g} 1/s."
-        if self.periods_s:
-            periods = " and ".join(f"{period:g} s" for period in self.periods_s)
+        if self.kind == "rayleigh":
+            periods = (
+                " and ".join(f"{each:g} s" for each in self.periods_s or [])
+                or "the first two periods"
+            )
             return f"Modal damping follows Rayleigh's ratios, {self.ratio:.1%} at {periods}."
         return f"Damping is {self.ratio:.1%} of critical in every mode."

@@ -25,10 +25,10 @@ def check(file: PathLike) -> dict[str, Any]:
     return {
         "kind": model.file.kind,
         "name": model.name,
-        "first_period_s": float(model.modes.periods[0]),
-        "degrees_of_freedom": len(model.network.mass),
-        "springs": len(model.network.laws),
-        "time_step_s": model.plan.step,
+        "first_period_s": float(model.frame.modes.periods[0]),
+        "degrees_of_freedom": len(model.frame.network.mass),
+        "springs": len(model.frame.network.springs),
+        "time_step_s": model.frame.plan(False).step,
         "runs": _ANGLES,
         "estimated_s": rounds * WIDTH * cpu_seconds_per_run(model, _RECORD_S),
     }

@@ -2,7 +2,23 @@
 
 from quakerose.engine.laws.bilinear import Bilinear
 from quakerose.engine.laws.elastic import Elastic
-from quakerose.engine.laws.law import Law
+from quakerose.engine.laws.imk import IMKPeakOriented, IMKPinching
+from quakerose.engine.laws.law import NEVER, Law, Yielding
 from quakerose.engine.laws.peak_oriented import PeakOriented
+from quakerose.engine.laws.sina import Sina
+from quakerose.engine.laws.strut import Strut
+from quakerose.engine.laws.takeda import Takeda
 
-__all__ = ["Bilinear", "Elastic", "Law", "PeakOriented"]
+__all__ = [
+    "NEVER",
+    "Bilinear",
+    "Elastic",
+    "IMKPeakOriented",
+    "IMKPinching",
+    "Law",
+    "PeakOriented",
+    "Sina",
+    "Strut",
+    "Takeda",
+    "Yielding",
+]

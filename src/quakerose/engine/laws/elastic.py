@@ -10,7 +10,7 @@ from quakerose.engine.laws.law import Law
 
 
 @inline
-def _rule(x: Lanes, last: Lanes, force: Lanes, state: Rows, given: Rows) -> Lanes:
+def _rule(x: Lanes, last: Lanes, force: Lanes, scale: Lanes, state: Rows, given: Rows) -> Lanes:
     return load(given, 0) * x
 
 
@@ -18,10 +18,7 @@ def _rule(x: Lanes, last: Lanes, force: Lanes, state: Rows, given: Rows) -> Lane
 class Elastic(Law):
     """F = k x."""
 
-    stiffness: float
-
     rule = _rule
-    states = 0
 
     def parameters(self) -> tuple[float, ...]:
         return (self.stiffness,)

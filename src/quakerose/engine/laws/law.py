@@ -1,80 +1,64 @@
-"""What a hysteresis law is, and the loop that applies it to a group of springs."""
+"""What a hysteresis law is."""
 
 from __future__ import annotations
 
-import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import ClassVar, TypeAlias
 
-import numpy as np
-from numba import types
-from numpy.typing import NDArray
+from quakerose.engine.compiling import inline
+from quakerose.engine.lanes import Lanes, Mask, Rows, load, store, where
 
-from quakerose.engine.compiling import entry_point, inline
-from quakerose.engine.lanes import Indices, Lanes, Rows, index, load, skip, splat, store, successor
-
-# (deformation, last deformation, last force, state, parameters) -> force
-Rule: TypeAlias = Callable[[Lanes, Lanes, Lanes, Rows, Rows], Lanes]
+# (deformation, last deformation, last force, factor on strength, state, parameters) -> force
+Rule: TypeAlias = Callable[[Lanes, Lanes, Lanes, Lanes, Rows, Rows], Lanes]
+NEVER = 1e9  # a ductility or capacity that is not reached
 
 
+@dataclass(frozen=True)
 class Law(ABC):
-    """A spring's properties. Subclasses are frozen dataclasses, in any consistent units."""
+    """A spring's properties, in any consistent units. No slope may exceed `stiffness`.
+
+    Every field but stiffness and strength is a pure number, so a law is resized by those two.
+    """
+
+    stiffness: float
 
     rule: ClassVar[Rule]
-    states: ClassVar[int]  # rows of memory that the rule keeps; they start at zero
-    stiffness: float  # the initial slope; no later slope may be steeper
+    one_way: ClassVar[bool] = False  # slack in one direction, and until gravity has acted
 
     @abstractmethod
     def parameters(self) -> tuple[float, ...]:
         """The rows that the rule reads, in its order."""
 
+    def initial_state(self) -> tuple[float, ...]:
+        """The rows of memory that the rule keeps."""
+        return ()
+
+
+@dataclass(frozen=True)
+class Yielding(Law):
+    strength: float
+    negative_ratio: float = field(default=1.0, kw_only=True)  # negative over positive strength
+
+    @property
+    def strengths(self) -> tuple[float, float]:
+        return self.strength, self.strength * self.negative_ratio
+
+    @property
+    def elastic_force(self) -> float:
+        """Up to which the first loading is straight."""
+        return min(self.strengths)
+
 
 @inline
-def row_times(
-    starts: Indices, columns: Indices, values: NDArray[np.float64], vector: Rows, row: int
-) -> Lanes:
-    """One row of a sparse matrix, the same in all lanes, times a vector of lanes."""
-    total, at, end = splat(0.0), index(starts, row), index(starts, row + 1)
-    while at < end:
-        total = total + values[np.uint64(at)] * load(vector, index(columns, at))
-        at = successor(at)
-    return total
+def put(state: Rows, row: int, lanes: Mask, value: Lanes | float) -> None:
+    """Store in some lanes only."""
+    store(state, row, where(lanes, value, load(state, row)))
 
 
-_INDICES, _VALUES = types.CPointer(types.uint32), types.CPointer(types.float64)
-_SIGNATURE = types.void(*[types.intp] * 2, *[_INDICES] * 3, *[_VALUES] * 7)
-
-
-def address_of(law: type[Law]) -> int:
-    """The entry point that brings springs `first` to `stop` up to the displacements."""
-    return _compiled(law.__name__, law.rule, law.states)
-
-
-@functools.cache
-def _compiled(name: str, rule: Rule, states: int) -> int:
-
-    def update(
-        first: int,
-        stop: int,
-        parameters_at: Indices,
-        starts: Indices,
-        columns: Indices,
-        values: NDArray[np.float64],
-        displacement: Rows,
-        deformation: Rows,
-        force: Rows,
-        work: Rows,
-        state: Rows,
-        parameters: Rows,
-    ) -> None:
-        for row in range(first, stop):
-            x = row_times(starts, columns, values, displacement, row)
-            last, last_force = load(deformation, row), load(force, row)
-            own_state = skip(state, (row - first) * states)
-            new_force = rule(x, last, last_force, own_state, skip(parameters, parameters_at[row]))
-            store(work, row, load(work, row) + 0.5 * (new_force + last_force) * (x - last))
-            store(deformation, row, x)
-            store(force, row, new_force)
-
-    return entry_point(update, name, _SIGNATURE)
+@inline
+def swap(state: Rows, first: int, second: int, lanes: Mask) -> None:
+    held = load(state, first)
+    put(state, first, lanes, load(state, second))
+    put(state, second, lanes, held)

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 from quakerose.engine.compiling import inline
 from quakerose.engine.lanes import Lanes, Rows, load, maximum, minimum, store, where
-from quakerose.engine.laws.law import Law
+from quakerose.engine.laws.law import Yielding
 
-STIFFNESS, FLEXIBILITY, SLOPE, INTERCEPT, YIELD = range(5)
+STIFFNESS, FLEXIBILITY, SLOPE, SHARE, POSITIVE, NEGATIVE = range(6)
 HIGHEST, LOWEST, ORIGIN = range(3)
 
 
 @inline
-def _rule(x: Lanes, last: Lanes, force: Lanes, state: Rows, given: Rows) -> Lanes:
+def _rule(x: Lanes, last: Lanes, force: Lanes, scale: Lanes, state: Rows, given: Rows) -> Lanes:
     trial = force + load(given, STIFFNESS) * (x - last)
     up = trial > 0.0
     highest, lowest = maximum(load(state, HIGHEST), x), minimum(load(state, LOWEST), x)
@@ -26,14 +26,15 @@ def _rule(x: Lanes, last: Lanes, force: Lanes, state: Rows, given: Rows) -> Lane
     store(state, ORIGIN, origin)
 
     sign = where(up, 1.0, -1.0)
-    peak = maximum(where(up, highest, -lowest), load(given, YIELD))
-    peak_force = load(given, INTERCEPT) + load(given, SLOPE) * peak
+    strength = scale * where(up, load(given, POSITIVE), load(given, NEGATIVE))
+    peak = maximum(where(up, highest, -lowest), strength * load(given, FLEXIBILITY))
+    peak_force = load(given, SHARE) * strength + load(given, SLOPE) * peak
     reloading = peak_force * (x - origin) / (peak - sign * origin)
     return where(up, minimum(reloading, trial), maximum(reloading, trial))
 
 
 @dataclass(frozen=True)
-class PeakOriented(Law):
+class PeakOriented(Yielding):
     """A bilinear backbone, unloading at the initial stiffness (Clough and Johnston 1966).
 
     From zero force, reloading runs straight to the backbone at the largest earlier deformation
@@ -41,13 +42,13 @@ class PeakOriented(Law):
     OpenSees' Hysteretic material does without pinching or damage.
     """
 
-    stiffness: float
-    strength: float
     hardening: float = 0.0
 
     rule = _rule
-    states = 3
 
     def parameters(self) -> tuple[float, ...]:
         k, r = self.stiffness, self.hardening
-        return k, 1 / k, r * k, (1 - r) * self.strength, self.strength / k
+        return k, 1 / k, r * k, 1 - r, *self.strengths
+
+    def initial_state(self) -> tuple[float, ...]:
+        return 0.0, 0.0, 0.0

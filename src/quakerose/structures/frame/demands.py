@@ -3,36 +3,90 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from quakerose.engine.solving import Response
-from quakerose.structures.frame.wiring import Wiring
+from quakerose.structures.frame.frame import Frame
 from quakerose.units import KILO, G
 
+Array = NDArray[np.float64]
+_LEAST_ENERGY = 1e-6  # of My θu; less is round-off
 
-def demands_of(wiring: Wiring, responses: Sequence[Response]) -> xr.Dataset:
-    """Peaks over time, along the dimension `run`. All are resultants unless they name an axis."""
-    peaks = np.array([response.peaks for response in responses])
-    drifts = peaks[:, wiring.drifts]
-    residuals = np.array([response.residuals[wiring.drifts] for response in responses])
-    dissipated = np.array([response.dissipated.sum() for response in responses])
-    table = {
-        "midr": (drifts[..., 2].max(axis=1), "1", "largest storey drift ratio"),
-        "drift": (drifts[..., 2], "1", "storey drift ratio at the centre of mass"),
-        "drift_x": (drifts[..., 0], "1", "storey drift ratio along x"),
-        "drift_y": (drifts[..., 1], "1", "storey drift ratio along y"),
-        "residual_drift": (np.linalg.norm(residuals, axis=2), "1", "storey drift ratio at rest"),
-        "roof_displacement_m": (peaks[:, wiring.roof, 2], "m", "relative to the ground"),
-        "floor_acceleration_g": (peaks[:, wiring.accelerations, 2] / G, "g", "absolute"),
-        "base_shear_kn": (peaks[:, wiring.base_shear, 2] / KILO, "kN", "without damping forces"),
-        "hysteretic_energy_kj": (np.maximum(dissipated, 0) / KILO, "kJ", "in all hinges"),
+
+class Members:
+    """Turns a response into each member's demands. What cannot be known is NaN."""
+
+    def __init__(self, frame: Frame) -> None:
+        rotation, damage, shear, rows, capacity, carried = [], [], [], [], [], []
+        for part, wired in frame.wiring.members.items():
+            bendings, ends = frame.properties[part].bendings, (0, -1)
+            rotation.append([wired.rotation_probes[end] for end in ends])
+            damage.append([(wired.damage_probes or [-1])[end] for end in ends])
+            shear.append(-1 if wired.shear_probe is None else wired.shear_probe)
+            # Index -1 stands for nothing, and each end has two places for rows.
+            rows.append([[*wired.hinges[end], -1][:2] for end in ends])
+            each = [(b.strength + b.negative_strength) / 2 * b.ultimate for b in bendings]
+            capacity.append([each[0], each[-1]])
+            carried.append(frame.gravity_shear_ratio(part))
+        self._rotation, self._damage, self._shear, self._rows = map(
+            np.array, (rotation, damage, shear, rows)
+        )
+        self._capacity, self._carried = np.array(capacity)[:, None], np.array(carried)
+        self._once = np.array([[1, len(each.hinges) - 1] for each in frame.wiring.members.values()])
+        self._beta = frame.file.analysis.park_ang_beta
+
+    def of(self, response: Response) -> dict[str, Any]:
+        """Park and Ang (1985): θ / θu + β E / (My θu), at the worse end of each member."""
+        probes = np.append(response.probes, np.nan)
+        energy = np.append(np.maximum(response.dissipated, 0), 0.0)[self._rows]
+        cyclic = (energy / self._capacity).sum(axis=2)
+        index = (probes[self._damage] + self._beta * cyclic).max(axis=1)
+        weights = (energy.sum(axis=2) * self._once * (cyclic > _LEAST_ENERGY)).sum(axis=1)
+        known = not np.isnan(index).all()
+        return {
+            "member_chord_rotation_rad": probes[self._rotation].max(axis=1),
+            "member_shear_ratio": probes[self._shear] + self._carried,
+            "member_park_ang": index,
+            "park_ang": np.nansum(weights * index) / (weights.sum() or 1.0) if known else np.nan,
+        }
+
+
+def _demands(frame: Frame, members: Members, response: Response) -> dict[str, Any]:
+    wiring, peaks, by_member = frame.wiring, response.peaks, members.of(response)
+    drifts = peaks[wiring.drifts]
+    corners = [response.probes[probes].max() for probes in wiring.corners]
+    return by_member | {
+        "midr": drifts[:, 2].max(),
+        "drift": drifts[:, 2],
+        "drift_x": drifts[:, 0],
+        "drift_y": drifts[:, 1],
+        "corner_drift": np.maximum(corners, drifts[:, 2]),
+        "residual_drift": np.linalg.norm(response.residuals[wiring.drifts], axis=1),
+        "roof_displacement_m": peaks[wiring.roof, 2],
+        "floor_acceleration_g": peaks[wiring.accelerations, 2] / G,
+        "base_shear_kn": peaks[wiring.base_shear, 2] / KILO,
+        "hysteretic_energy_kj": np.maximum(response.dissipated.sum(), 0) / KILO,
+        "chord_rotation_rad": by_member["member_chord_rotation_rad"].max(),
+        "shear_ratio": np.fmax.reduce(by_member["member_shear_ratio"]),
+        "energy_error": response.energy_error,
+        "status": str(response.status),
     }
-    return xr.Dataset(
-        {
-            name: (("run", "storey")[: values.ndim], values, {"units": units, "comment": comment})
-            for name, (values, units, comment) in table.items()
-        },
-        coords={"storey": np.arange(1, len(wiring.drifts) + 1)},
-    )
+
+
+def demands_of(runs: Sequence[tuple[Frame, Response]], by_member: bool = True) -> xr.Dataset:
+    """Peaks over time, along the dimension `run`. All are resultants unless they name an axis."""
+    members = {frame: Members(frame) for frame in dict.fromkeys(frame for frame, _ in runs)}
+    rows = [_demands(frame, members[frame], response) for frame, response in runs]
+    outline, result = runs[0][0].outline, {}
+    for name in sorted(rows[0], key=lambda name: name != "midr"):
+        if by_member or not name.startswith("member_"):
+            values, suffix = np.array([row[name] for row in rows]), name.rsplit("_", 1)[-1]
+            dims = ("run", "member" if name.startswith("member_") else "storey")[: values.ndim]
+            units = {"m": "m", "g": "g", "kn": "kN", "kj": "kJ", "rad": "rad"}.get(suffix, "1")
+            result[name] = (dims, values, {} if name == "status" else {"units": units})
+    names = {"member": [part.name for part in outline.members]} if by_member else {}
+    return xr.Dataset(result, coords={"storey": list(outline.storeys)} | names)

@@ -2,121 +2,114 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import Annotated, Any, Literal, TypeVar
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Literal, TypeVar
 
 from pydantic import Field
 
+from quakerose.errors import suggest
 from quakerose.structures.damping import Damping
-from quakerose.text.settings import Finding, Table
+from quakerose.structures.frame.rules import BeamRule, ColumnRule, FloorRule, Rule, WallRule
+from quakerose.structures.members.materials import Concrete, Masonry, Steel
+from quakerose.structures.members.sections import Section
+from quakerose.text.settings import Finding, Key, Table
 
-MOST_STOREYS, MOST_BAYS, MOST_JOINTS = 60, 20, 2500
+MOST_STOREYS, MOST_BAYS, MOST_JOINTS, MOST_RULES = 60, 20, 2500, 2000
 
 Length = Annotated[float, Field(ge=0.1, le=100)]
-Bays = Annotated[list[Length], Field(min_length=1, max_length=MOST_BAYS)]
-Positive = Annotated[float, Field(ge=1e-9, le=1e9)]
+Bays = Annotated[list[Length], Field(max_length=MOST_BAYS)]
+T = TypeVar("T")
+Rules = Annotated[list[T], Field(max_length=MOST_RULES)]
 
 
 class Geometry(Table):
     storey_heights_m: Annotated[list[Length], Field(min_length=1, max_length=MOST_STOREYS)]
     bays_x_m: Bays
-    bays_y_m: Bays
+    bays_y_m: Bays | None = None
+    tributary_width_m: Length | None = None  # makes it a plane frame
 
     def mistakes(self) -> Iterator[Finding]:
-        joints = len(self.storey_heights_m) * (len(self.bays_x_m) + 1) * (len(self.bays_y_m) + 1)
-        if joints > MOST_JOINTS:
+        if (self.bays_y_m is None) == (self.tributary_width_m is None):
+            remedy = "Give bays_y_m for a building, or tributary_width_m for a plane frame"
+            yield (), "it needs exactly one of bays_y_m and tributary_width_m", remedy
+        lines = (len(self.bays_x_m) + 1) * (len(self.bays_y_m or []) + 1)
+        if (joints := len(self.storey_heights_m) * lines) > MOST_JOINTS:
             yield (), f"the frame has {joints:,} joints", f"Keep to {MOST_JOINTS:,}"
 
 
-class Rule(Table):
-    """Properties for all storeys, or those listed. A later rule overrides, key by key."""
-
-    storeys: Annotated[list[Annotated[int, Field(ge=1)]], Field(min_length=1)] | None = None
-
-    def needs(self) -> list[str]:
-        """The keys that the rules for one place must give between them."""
-        return []
-
-
-class FloorRule(Rule):
-    mass_t: Positive | None = None
-    polar_mass_t_m2: Positive | None = None
-
-    def needs(self) -> list[str]:
-        return ["mass_t"]
-
-
-class MemberRule(Rule):
-    elastic_modulus_gpa: Annotated[float, Field(ge=0.01, le=2000)] | None = None
-    law: Literal["elastic", "bilinear", "peak-oriented"] = "peak-oriented"
-    hardening: Annotated[float, Field(ge=0, lt=1)] = 0.05
-
-
-class ColumnRule(MemberRule):
-    area_m2: Positive | None = None
-    inertia_x_m4: Positive | None = None
-    inertia_y_m4: Positive | None = None
-    torsion_constant_m4: Annotated[float, Field(ge=0, le=1e9)] = 0.0
-    yield_moment_x_kn_m: Positive | None = None
-    yield_moment_y_kn_m: Positive | None = None
-    biaxial: Literal["independent"] | None = None
-
-    def needs(self) -> list[str]:
-        hinges = ["yield_moment_x_kn_m", "yield_moment_y_kn_m", "biaxial"]
-        elastic = ["elastic_modulus_gpa", "area_m2", "inertia_x_m4", "inertia_y_m4"]
-        return elastic + (hinges if self.law != "elastic" else [])
-
-
-class BeamRule(MemberRule):
-    inertia_m4: Positive | None = None
-    yield_moment_kn_m: Positive | None = None
-
-    def needs(self) -> list[str]:
-        hinges = ["yield_moment_kn_m"] if self.law != "elastic" else []
-        return ["elastic_modulus_gpa", "inertia_m4", *hinges]
-
-
-R = TypeVar("R", bound=Rule)
-
-
-def merged(rules: Sequence[R], storey: int) -> R:
-    """What the rules say, between them, of one storey."""
-    given: dict[str, Any] = {}
-    for rule in rules:
-        if rule.storeys is None or storey in rule.storeys:
-            given |= {key: getattr(rule, key) for key in rule.model_fields_set}
-    return type(rules[0]).model_construct(**given)
-
-
 class Analysis(Table):
+    gravity: bool = True
+    p_delta: bool = True
+    vertical: bool = True  # apply a record's vertical component
     collapse_drift: Annotated[float, Field(gt=0, le=0.5)] = 0.10
+    park_ang_beta: Annotated[float, Field(ge=0, le=2)] = 0.05
     time_step_s: Annotated[float, Field(ge=1e-5, le=0.01)] | None = None
+
+
+class Sampling(Table):
+    correlation: Literal["total", "null", "partial"] = "partial"
+    reach: Annotated[float, Field(ge=1, le=1000)] = 10.0  # grid steps to no correlation
+    seed: Annotated[int, Field(ge=0)] = 0
+
+
+def named(tables: Mapping[str, T], name: str | None) -> T:
+    """The table of that name; a lone one needs none."""
+    return tables[name] if name else next(iter(tables.values()))
+
+
+def _reference(
+    key: Key, name: str | None, tables: Mapping[str, object], kind: str
+) -> Iterator[Finding]:
+    if not tables:
+        yield key, f"no [{kind}.NAME] table is defined", "Add one"
+    elif name is None and len(tables) > 1:
+        yield key, f"there are several [{kind}] tables", f"Name one of: {', '.join(tables)}"
+    elif name is not None and name not in tables:
+        yield key, f"there is no [{kind}.{name}]", suggest(name, tables)
 
 
 class FrameFile(Table):
     kind: Literal["frame"] = "frame"
     name: str = ""
     geometry: Geometry
-    floors: Annotated[list[FloorRule], Field(min_length=1)]
-    columns: Annotated[list[ColumnRule], Field(min_length=1)]
-    beams: Annotated[list[BeamRule], Field(min_length=1)]
+    concrete: dict[str, Concrete] = Field(default={})
+    steel: dict[str, Steel] = Field(default={})
+    masonry: dict[str, Masonry] = Field(default={})
+    sections: dict[str, Section] = Field(default={})
+    floors: Rules[FloorRule]
+    columns: Rules[ColumnRule]
+    beams: Rules[BeamRule] = Field(default=[])
+    walls: Rules[WallRule] = Field(default=[])
     damping: Damping = Damping()
     analysis: Analysis = Analysis()
+    sampling: Sampling = Sampling()
 
     def mistakes(self) -> Iterator[Finding]:
-        count = len(self.geometry.storey_heights_m)
-        for table in ("floors", "columns", "beams"):
-            rules: list[Rule] = getattr(self, table)
-            for index, rule in enumerate(rules):
-                if rule.storeys and max(rule.storeys) > count:
-                    cause = f"there is no storey {max(rule.storeys)}"
-                    yield (table, index, "storeys"), cause, f"Use 1 to {count}"
-            lacking: dict[str, list[int]] = {}
-            for storey in range(1, count + 1):
-                given = merged(rules, storey)
-                for key in given.needs():
-                    if getattr(given, key) is None:
-                        lacking.setdefault(key, []).append(storey)
-            for key, storeys in lacking.items():
-                cause = f"{key} is missing for storey {', '.join(map(str, storeys))}"
-                yield (table,), cause, f"Add it to a [[{table}]] table that covers them"
+        for name, section in self.sections.items():
+            key = ("sections", name)
+            yield from _reference((*key, "steel"), section.steel, self.steel, "steel")
+            if section.hoop_steel is not None:
+                yield from _reference((*key, "hoop_steel"), section.hoop_steel, self.steel, "steel")
+            if section.shape != "steel":
+                yield from _reference(
+                    (*key, "concrete"), section.concrete, self.concrete, "concrete"
+                )
+        for table in ("floors", "columns", "beams", "walls"):
+            for index, rule in enumerate(getattr(self, table)):
+                yield from self._rule_mistakes((table, index), rule)
+
+    def _rule_mistakes(self, key: Key, rule: Rule) -> Iterator[Finding]:
+        geometry = self.geometry
+        for selector, noun, count in (
+            ("storeys", "storey", len(geometry.storey_heights_m)),
+            ("at_x", "line or bay", len(geometry.bays_x_m) + 1),
+            ("at_y", "line or bay", len(geometry.bays_y_m or []) + 1),
+        ):
+            if (last := max(getattr(rule, selector) or [0])) > count:
+                yield (*key, selector), f"there is no {noun} {last}", f"Use 1 to {count}"
+        for field, kind in (("section", "sections"), ("masonry", "masonry")):
+            if (name := getattr(rule, field, None)) is not None:
+                yield from _reference((*key, field), name, getattr(self, kind), kind)
+        whole = rule.model_fields_set & {"mass_t", "polar_mass_t_m2", "eccentricity_m"}
+        if whole and (rule.at_x or rule.at_y or rule.perimeter is not None):
+            yield (*key, min(whole)), "this key is of a whole floor", "Select by storeys alone"

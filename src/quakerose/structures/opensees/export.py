@@ -2,32 +2,25 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 import textwrap
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Iterator
 
 import jinja2
 
 from quakerose._version import __version__
-from quakerose.engine.laws import Bilinear, Elastic, Law, PeakOriented
+from quakerose.engine.laws import Law, Yielding
 from quakerose.errors import bad_input
 from quakerose.files import PathLike
 from quakerose.records.record import Record
+from quakerose.structures.frame.frame import Frame
+from quakerose.structures.frame.outline import Part
+from quakerose.structures.frame.properties import resized
+from quakerose.structures.frame.wiring import OFF_DIAGONAL_SHARE
 from quakerose.structures.model import Model, as_model
-
-
-def _hysteretic(law: PeakOriented) -> tuple[object, ...]:
-    yielding, slope = law.strength / law.stiffness, law.hardening * law.stiffness
-    points = (law.strength, yielding, law.strength + slope, yielding + 1.0)
-    return ("Hysteretic", *points, *(-value for value in points), 1.0, 1.0, 0.0, 0.0, 0.0)
-
-
-_MATERIALS: dict[type[Law], Callable[[Any], tuple[object, ...]]] = {
-    Elastic: lambda law: ("Elastic", law.stiffness),
-    Bilinear: lambda law: ("Steel01", law.strength, law.stiffness, law.hardening),
-    PeakOriented: _hysteretic,
-}
+from quakerose.structures.opensees.materials import left_behind, material_of
+from quakerose.units import G
 
 
 def _literal(value: object) -> str:
@@ -35,6 +28,73 @@ def _literal(value: object) -> str:
     if isinstance(value, tuple | list):
         return f"({', '.join(map(_literal, value))}{',' if len(value) == 1 else ''})"
     return repr(float(f"{value:.9g}")) if isinstance(value, float) else ascii(value)
+
+
+def _stretched(law: Yielding, factor: float) -> Yielding:
+    """The same spring, measured in a deformation that is 1 / `factor` times as large."""
+    return dataclasses.replace(
+        law, stiffness=law.stiffness * factor**2, strength=law.strength * factor
+    )
+
+
+class _Tables:
+    def __init__(self, frame: Frame) -> None:
+        self.frame = frame
+        self.tags: dict[Law, int] = {}
+        self.members = [self._member(part) for part in frame.outline.members]
+        self.struts = [strut for wall in frame.struts for strut in self._struts(wall)]
+
+    def _tag(self, law: Law) -> int:
+        return self.tags.setdefault(law, len(self.tags) + 1)
+
+    def _member(self, part: Part) -> tuple[object, ...]:
+        setting, each = self.frame.settings[part], self.frame.properties[part]
+        axes = self.frame.outline.axes if part.axis == 2 else (part.axis,)
+        if each.fan:
+            hinges = [
+                (
+                    math.degrees(math.atan2(*spoke.along[::-1])),
+                    self._tag(_stretched(spoke.law, math.hypot(*spoke.along))),
+                )
+                for spoke in each.fan.spokes
+            ]
+        else:
+            hinges = [
+                (90.0 * axis, self._tag(law)) for axis, law in zip(axes, each.hinges, strict=True)
+            ]
+        return (
+            *(*part.ends, setting.zones, setting.cantilever, hinges),
+            [self._tag(law) for law, _ in each.shears],
+            [bending.rigidity for bending in each.bendings],
+            *(each.axial_stiffness, each.torsional_stiffness),
+            (setting.load - setting.axial) / setting.length,
+        )
+
+    def _struts(self, wall: Part) -> Iterator[tuple[object, ...]]:
+        share = OFF_DIAGONAL_SHARE * wall.rule.double_strut
+        for top, other in (wall.ends, wall.ends[::-1]):
+            for off, part in ((False, 1 - share), (True, share))[: 1 + bool(share)]:
+                yield (
+                    top,
+                    other.moved(2, -1),
+                    off,
+                    self._tag(resized(self.frame.struts[wall], part)),
+                )
+
+    def differences(self, model: Model) -> list[str]:
+        lost = [line for law in self.tags for line in left_behind(law)]
+        if any(any(each.surfaces) for each in self.frame.properties.values()):
+            lost.append(
+                "Columns keep the strength that they have under gravity, whatever their axial force."
+            )
+        if model.uncertain:
+            lost.append("Materials have their mean strengths.")
+        if model.file.damping.kind != "mass":
+            lost.append(
+                "Modal damping covers the floors' modes only. It is applied as loads, because with "
+                "these rigid diaphragms modalDamping of OpenSees 3.7.1 gave far less than asked."
+            )
+        return [*dict.fromkeys(lost), "The vertical component of a record is not applied."]
 
 
 def _motion(record: Record | None, angle_deg: float, scale: float) -> dict[str, object] | None:
@@ -56,13 +116,12 @@ def export_opensees(
 ) -> str:
     """A script that builds the model in openseespy, and needs nothing else.
 
-    It prints the periods and, if a record is built in or given to it, the storey drifts.
+    It prints the periods and, if a record is built in or given to it, the storey drifts. Its
+    docstring lists what OpenSees cannot take over.
     """
     model = as_model(model)
-    skeleton = model.skeleton
-    laws = [hinge for column in skeleton.columns for hinge in column.hinges]
-    laws += [beam.hinge for beam in skeleton.beams]
-    tags = {law: tag for tag, law in enumerate(dict.fromkeys(laws), 1)}
+    frame, analysis = model.frame, model.file.analysis
+    tables, damping = _Tables(frame), model.file.damping
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."),
         undefined=jinja2.StrictUndefined,
@@ -73,10 +132,18 @@ def export_opensees(
     return templates.get_template("frame.py.jinja").render(
         version=__version__,
         name=model.name,
-        skeleton=skeleton,
-        tags=tags,
-        materials={tag: (law.stiffness, _MATERIALS[type(law)](law)) for law, tag in tags.items()},
-        damping=model.file.damping,
-        step=model.plan.step,
+        frame=frame,
+        tables=tables,
+        materials={tag: material_of(law) for law, tag in tables.tags.items()},
+        differences=[
+            textwrap.fill(line, 97, subsequent_indent="  ") for line in tables.differences(model)
+        ],
+        joint_loads={
+            joint: mass * G for joint, mass in frame.weights.on_joints.items() if analysis.gravity
+        },
+        damping=damping,
+        anchors=damping.anchors(frame.modes) if damping.kind == "rayleigh" else None,
+        analysis=analysis,
+        step=frame.plan(False).step,
         motion=_motion(record, angle_deg, scale),
     )

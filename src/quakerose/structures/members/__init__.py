@@ -1,0 +1,1 @@
+"""Materials, sections, and the published formulas for members. They know no building."""

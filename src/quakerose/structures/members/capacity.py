@@ -1,0 +1,104 @@
+"""A section's stiffness and strength in one plane, at any sampled strength of its materials."""
+
+from __future__ import annotations
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from quakerose.structures.members.flexure import (
+    Bending,
+    Choices,
+    reinforced_bending,
+    surface_points,
+)
+from quakerose.structures.members.materials import Concrete, Steel
+from quakerose.structures.members.reinforced import Reinforced, Shape, shape_of
+from quakerose.structures.members.rotations import Loaded
+from quakerose.structures.members.sections import Section
+from quakerose.units import MEGA
+
+_GRID = math.log(1.06)  # between the strengths at which sections are analysed
+
+
+class Capacity(NamedTuple):
+    bending: Bending
+    surface: list[float]  # as `surface_points`
+    axial_rigidity: float
+
+
+@dataclass(frozen=True, eq=False)
+class Made:
+    """A section with its materials, bent over its depth or `across` it."""
+
+    section: Section
+    concrete: Concrete | None
+    steel: Steel
+    hoop_steel: Steel
+    across: bool
+
+    @functools.cached_property
+    def _shapes(self) -> list[Shape]:
+        return [shape_of(self.section, self.across, hogging) for hogging in (False, True)]
+
+    def reinforced(self, fc: float = 1.0, fy: float = 1.0, hogging: bool = False) -> Reinforced:
+        """With these factors on the mean strengths."""
+        assert self.concrete
+        return Reinforced(
+            self._shapes[hogging],
+            *(self.concrete.fc_mpa * MEGA * fc, self.concrete.modulus(fc)),
+            *(self.steel.fy_mpa * MEGA * fy, self.steel.modulus(fy)),
+            self.hoop_steel.fy_mpa * MEGA * fy,
+        )
+
+    def squash_load(self) -> float:
+        if self.concrete:
+            return self.reinforced().squash_load
+        return self.steel.fy_mpa * MEGA * self.section.area
+
+    def capacity(
+        self, axial: float, span: float, choices: Choices, fc: float = 1.0, fy: float = 1.0
+    ) -> Capacity:
+        """Exact at the mean strengths, and interpolated between analyses 6 % apart elsewhere."""
+        if not self.concrete:
+            return self._of_steel(axial, fy)
+        (i, u), (j, v) = (divmod(math.log(factor) / _GRID, 1) for factor in (fc, fy))
+        corners = (
+            (0, 0, (1 - u) * (1 - v)),
+            (1, 0, u * (1 - v)),
+            (0, 1, (1 - u) * v),
+            (1, 1, u * v),
+        )
+        values = sum(
+            w * _analysed(self, axial, span, choices, i + a, j + b) for a, b, w in corners if w
+        )
+        fields, count = np.asarray(values).tolist(), len(Bending._fields)
+        return Capacity(Bending(*fields[:count]), fields[count:-1], fields[-1])
+
+    def _of_steel(self, axial: float, fy: float) -> Capacity:
+        """Mp falls as 1.18 (1 - N / Ny), the classic line for a W shape's strong axis."""
+        section, modulus = self.section, self.steel.modulus(fy)
+        inertia = section.weak_inertia_m4 if self.across else section.inertia_m4
+        plastic = section.weak_plastic_modulus_m3 if self.across else section.plastic_modulus_m3
+        assert inertia and plastic
+        squash, corner = self.squash_load() * fy, 1 - 1 / 1.18
+        own = max(min(1.0, 1.18 * (1 - abs(axial) / squash)), 0.01)
+        moment = own * plastic * self.steel.fy_mpa * MEGA * fy
+        surface = [-squash, -corner * squash, corner * squash, squash, 0.0, 1 / own, 1 / own, 0.0]
+        return Capacity(Bending(modulus * inertia, moment, moment), surface, modulus * section.area)
+
+
+@functools.lru_cache(50_000)
+def _analysed(
+    made: Made, axial: float, span: float, choices: Choices, i: float, j: float
+) -> NDArray[np.float64]:
+    fc, fy = math.exp(i * _GRID), math.exp(j * _GRID)
+    sagging, hogging = (Loaded(made.reinforced(fc, fy, way), axial, span) for way in (False, True))
+    section = sagging.section
+    bars = (section.es - section.ec) * sum(section.shape.areas) * (choices.stiffness != "gross")
+    bending = reinforced_bending(sagging, hogging, choices)
+    return np.array([*bending, *surface_points(sagging), section.ec * section.shape.area + bars])

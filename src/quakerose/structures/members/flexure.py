@@ -1,0 +1,184 @@
+"""A member's bending in one plane, from its section or from given numbers, and its law."""
+
+from __future__ import annotations
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from quakerose.engine import laws
+from quakerose.engine.governors import LINES, ByForce
+from quakerose.engine.laws import NEVER, Law
+from quakerose.structures.members import fibres, rotations, shear
+from quakerose.structures.members.rotations import Loaded
+from quakerose.structures.members.rules import Behaviour
+
+DEFAULT_HARDENING = 0.05
+_SHEAR_STIFFNESS = 0.4 * 5 / 6  # G A_v over E A
+
+
+class Bending(NamedTuple):
+    """In N, m and rad. A capacity that is not known is infinite."""
+
+    rigidity: float
+    strength: float
+    negative_strength: float
+    at_yield: float = math.nan  # of the real member, whatever stiffness the model takes
+    at_peak: float = math.inf
+    negative_at_peak: float = math.inf
+    post_capping: float = math.inf
+    ultimate: float = math.inf
+    capping: float = 1.13
+    energy: float = math.inf  # IMK's capacity over the strength
+    shear: float = math.inf
+    shear_least: float = 1.0
+    shear_start: float = 2.0
+    shear_end: float = 6.0
+    shear_rigidity: float = math.inf
+    axial_failure: float = math.inf  # drift ratio
+
+
+@dataclass(frozen=True)
+class Choices:
+    stiffness: str
+    yield_by: str
+    rotations_by: str
+    shear_by: str
+
+
+def _yield_point(member: Loaded, by: str) -> tuple[float, float]:
+    if by == "fibres" or member.section.shape.circular:
+        surface = fibres.surface(member.section)
+        return surface.moment(member.axial), surface.yield_curvature(member.axial)
+    return rotations.closed_form_yield(member)
+
+
+def reinforced_bending(sagging: Loaded, hogging: Loaded, choices: Choices) -> Bending:
+    section, shape = sagging.section, sagging.section.shape
+    points = [_yield_point(each, choices.yield_by) for each in (sagging, hogging)]
+    (positive, _), (negative, _) = points
+    ways = list(zip((sagging, hogging), points, strict=True))
+    up, down = (rotations.ROTATIONS[choices.rotations_by](way, *point) for way, point in ways)
+    rigidity = {
+        "gross": section.ec * shape.inertia,
+        "transformed": section.ec * shape.inertia + (section.es - section.ec) * shape.bar_inertia,
+        "cracked": sagging.span / 6 * (positive / up.at_yield + negative / down.at_yield),
+    }[choices.stiffness]
+    strength = shear.STRENGTHS[choices.shear_by](sagging)
+    return Bending(
+        rigidity,
+        positive,
+        negative,
+        at_yield=(up.at_yield + down.at_yield) / 2,
+        at_peak=up.at_peak,
+        negative_at_peak=down.at_peak,
+        post_capping=min(up.post_capping, down.post_capping),
+        ultimate=min(up.ultimate, down.ultimate),
+        capping=rotations.capping_ratio(sagging),
+        energy=rotations.energy_capacity(sagging)
+        * rotations.haselton(sagging, *points[0]).at_yield,
+        shear=strength.strength,
+        shear_least=strength.least,
+        shear_start=strength.start,
+        shear_end=strength.end,
+        shear_rigidity=_SHEAR_STIFFNESS * section.ec * shape.area,
+        axial_failure=shear.drift_at_axial_failure(sagging),
+    )
+
+
+def surface_points(member: Loaded) -> list[float]:
+    """Axial forces, the member's own among them, and then the moment at each over its own."""
+    surface = fibres.surface(member.section)
+    tension, squash = surface.nominal[0][[0, -1]]
+    below, above = tension - member.axial, squash - member.axial
+    axial = member.axial + np.r_[below, 0.4 * below, 0.0, above * np.array([0.15, 0.35, 0.6, 1.0])]
+    return [*axial, *np.interp(axial, *surface.nominal[:2]) / surface.moment(member.axial)]
+
+
+@functools.lru_cache(1024)
+def surface_governor(points: tuple[float, ...]) -> ByForce:
+    """The lines through `surface_points`, less any point in a hollow."""
+    hull: list[tuple[float, float]] = []
+    for x, y in zip(points[: len(points) // 2], points[len(points) // 2 :], strict=True):
+        while len(hull) > 1 and (hull[-1][1] - hull[-2][1]) * (x - hull[-1][0]) < (
+            y - hull[-1][1]
+        ) * (hull[-1][0] - hull[-2][0]):
+            hull.pop()
+        hull.append((x, y))
+    slopes = [(y1 - y0) / (x1 - x0) for (x0, y0), (x1, y1) in zip(hull, hull[1:], strict=False)]
+    lines = [(y - slope * x, slope) for (x, y), slope in zip(hull, slopes, strict=False)]
+    return ByForce(tuple(lines[:LINES]))
+
+
+def with_overrides(bending: Bending, rule: Behaviour, span: float) -> Bending:
+    """What the rule gives directly replaces what came from the section."""
+    rigidity = bending.rigidity * rule.stiffness_factor
+    yielding = bending.strength * span / (3 * rigidity)
+    changes = {"rigidity": rigidity, "capping": rule.capping_ratio or bending.capping}
+    changes["at_yield"] = yielding if math.isnan(bending.at_yield) else bending.at_yield
+    changes["energy"] = rule.energy_capacity_rad or bending.energy
+    ultimate = rule.ultimate_rotation_rad or (rule.ultimate_ductility or 0) * changes["at_yield"]
+    peak = yielding + rule.plastic_rotation_rad if rule.plastic_rotation_rad else 0.8 * ultimate
+    if peak:
+        changes |= {"at_peak": peak, "negative_at_peak": peak}
+    if falling := rule.post_capping_rotation_rad or ultimate:
+        changes["post_capping"] = falling
+    if peak or falling:
+        implied = (peak or bending.at_peak) + 0.2 * (falling or bending.post_capping)
+        changes["ultimate"] = ultimate or implied
+    return bending._replace(**changes)
+
+
+def _takeda(rule: Behaviour, bending: Bending, stiffness: float) -> Law:
+    unit, ratio = bending.strength / stiffness, bending.negative_strength / bending.strength
+    start = min(max((bending.at_peak + bending.negative_at_peak) / (1 + ratio) / unit, 1.1), NEVER)
+    natural = min((bending.capping - 1) / (start - 1), 0.5) if start < NEVER else DEFAULT_HARDENING
+    hardening = natural if rule.hardening is None else rule.hardening
+    share = 1 - rule.residual_strength / (1 + hardening * (start - 1))
+    end = start + min(2 * share * bending.post_capping / (1 + ratio) / unit, NEVER)
+    shape = hardening, rule.takeda_alpha, rule.takeda_beta, start, end, rule.residual_strength
+    return laws.Takeda(
+        stiffness, bending.strength, *shape, rule.loss_per_cycle, negative_ratio=ratio
+    )
+
+
+def _imk(rule: Behaviour, bending: Bending, stiffness: float) -> Law:
+    unit, ratio = bending.strength / stiffness, bending.negative_strength / bending.strength
+    plastic = max(bending.at_peak / unit - 1, 0.5)
+    negative = max(bending.negative_at_peak / unit - ratio, 0.5 * ratio)
+    capping = bending.capping if rule.hardening is None else 1 + rule.hardening * plastic
+    modes = ("basic", "post-capping", "accelerated", "unloading")
+    capacity = min(bending.energy / unit, NEVER)
+    shape = (
+        *(min(capping, 1 + 0.5 * plastic), plastic, bending.post_capping / unit),
+        *(rule.residual_strength, NEVER, negative / plastic),
+        *(capacity if mode in rule.deterioration else NEVER for mode in modes),
+        rule.deterioration_exponent,
+    )
+    if rule.law == "imk":
+        return laws.IMKPeakOriented(stiffness, bending.strength, *shape, negative_ratio=ratio)
+    shape = (*shape, rule.pinching_force, rule.pinching_deformation)
+    return laws.IMKPinching(stiffness, bending.strength, *shape, negative_ratio=ratio)
+
+
+def hinge_law(rule: Behaviour, bending: Bending, span: float) -> Law:
+    """Moment against chord rotation, of stiffness 3EI over the shear span."""
+    stiffness = 3 * bending.rigidity / span
+    if rule.law == "elastic":
+        return laws.Elastic(stiffness)
+    if rule.law in ("bilinear", "peak-oriented"):
+        law = laws.Bilinear if rule.law == "bilinear" else laws.PeakOriented
+        hardening = DEFAULT_HARDENING if rule.hardening is None else rule.hardening
+        ratio = bending.negative_strength / bending.strength
+        return law(stiffness, bending.strength, hardening, negative_ratio=ratio)
+    return (_takeda if rule.law == "takeda" else _imk)(rule, bending, stiffness)
+
+
+def shear_law(bending: Bending, length: float) -> laws.Sina:
+    """Force against slip. It holds to twice its yield slip, and is gone at axial failure."""
+    law = laws.Sina(bending.shear_rigidity / length, bending.shear)
+    end = max(bending.axial_failure * length / (law.yield_flexibility * bending.shear), 4.0)
+    return laws.Sina(law.stiffness, law.strength, loss_start=2.0, loss_end=end)

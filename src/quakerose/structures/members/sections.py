@@ -1,0 +1,155 @@
+"""The [sections.NAME] tables: reinforced concrete by its bars, or steel by its properties."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from quakerose.text.settings import Finding, Table
+
+Size = Annotated[float, Field(ge=0.05, le=10)]
+Property = Annotated[float, Field(ge=1e-9, le=100)]
+Ratio = Annotated[float, Field(ge=0.0005, le=0.08)]
+Count = Annotated[int, Field(ge=2, le=200)]
+
+_HOOPS = {"cover_m", "bar_mm", "hoop_mm", "hoop_spacing_m", "concrete", "hoop_steel"}
+_STEEL = ["depth_m", "area_m2", "inertia_m4", "plastic_modulus_m3"]
+# By shape: the keys that it needs, and the others that it takes.
+_KEYS = {
+    "rectangle": (
+        ["depth_m", "width_m"],
+        _HOOPS
+        | {"hoop_legs", "steel_ratio", "bars_per_face", "top_bars", "bottom_bars"}
+        | {"top_steel_ratio", "bottom_steel_ratio"},
+    ),
+    "circle": (["diameter_m"], _HOOPS | {"steel_ratio", "bars"}),
+    "steel": (_STEEL, {"width_m", "weak_inertia_m4", "weak_plastic_modulus_m3"}),
+}
+_LEAST_GAP_M = 0.02
+
+
+class Section(Table):
+    """`depth_m` is vertical in a beam, and along x in a column that is not `rotated`."""
+
+    shape: Literal["rectangle", "circle", "steel"] = "rectangle"
+    concrete: str | None = None
+    steel: str | None = None
+    hoop_steel: str | None = None
+    depth_m: Size | None = None
+    width_m: Size | None = None
+    diameter_m: Size | None = None
+    cover_m: Annotated[float, Field(ge=0.005, le=0.15)] = 0.03  # to the outside of the hoops
+    bar_mm: Annotated[float, Field(ge=4, le=60)] | None = None
+    steel_ratio: Ratio | None = None  # all bars, over the gross area
+    bars_per_face: Annotated[list[Count], Field(min_length=2, max_length=2)] | None = None
+    bars: Annotated[int, Field(ge=4, le=200)] | None = None
+    top_bars: Count | None = None
+    bottom_bars: Count | None = None
+    top_steel_ratio: Ratio | None = None
+    bottom_steel_ratio: Ratio | None = None
+    hoop_mm: Annotated[float, Field(ge=3, le=32)] = 8.0
+    hoop_spacing_m: Annotated[float, Field(ge=0.03, le=1)] = 0.2
+    hoop_legs: Annotated[int, Field(ge=2, le=20)] = 2
+    area_m2: Property | None = None
+    inertia_m4: Property | None = None
+    plastic_modulus_m3: Property | None = None
+    weak_inertia_m4: Property | None = None
+    weak_plastic_modulus_m3: Property | None = None
+
+    @property
+    def sizes(self) -> tuple[float, float]:
+        """Depth and width."""
+        depth = self.diameter_m or self.depth_m or 0.0
+        return depth, self.diameter_m or self.width_m or depth
+
+    @property
+    def area(self) -> float:
+        return self.area_m2 or math.prod(self.sizes) * (math.pi / 4 if self.diameter_m else 1)
+
+    def layout(self) -> list[tuple[float, float, float]]:
+        """Each bar's place along the depth (up is positive) and the width, and its area."""
+        depth, width = self.sizes
+        if self.shape == "circle":
+            count = self.bars or 12
+            area = self._bar_area(self.steel_ratio, count)
+            radius, turns = (
+                depth / 2 - self._inset(area),
+                [math.tau * i / count for i in range(count)],
+            )
+            return [(radius * math.cos(turn), radius * math.sin(turn), area) for turn in turns]
+        if self.top_bars or self.top_steel_ratio:
+            top, bottom = self.top_bars or 3, self.bottom_bars or 3
+            faces = [
+                (1.0, top, self._bar_area(self.top_steel_ratio, top)),
+                (-1.0, bottom, self._bar_area(self.bottom_steel_ratio, bottom)),
+            ]
+        else:
+            deep, wide = self.bars_per_face or (3, 3)
+            area = self._bar_area(self.steel_ratio, 2 * (deep + wide) - 4)
+            faces = [(at, wide if abs(at) == 1 else 2, area) for at in _spread(deep)]
+        return [
+            (at * (depth / 2 - self._inset(area)), across * (width / 2 - self._inset(area)), area)
+            for at, count, area in faces
+            for across in _spread(count)
+        ]
+
+    def _bar_area(self, ratio: float | None, count: int) -> float:
+        return ratio * self.area / count if ratio else math.pi * ((self.bar_mm or 0) / 2000) ** 2
+
+    def _inset(self, area: float) -> float:
+        return self.cover_m + self.hoop_mm / 1000 + math.sqrt(area / math.pi)
+
+    def misfit(self) -> str | None:
+        """Why the bars cannot be placed, if they cannot."""
+        if self.shape == "steel":
+            return None
+        bars = self.layout()
+        diameter = 2 * math.sqrt(max(area for *_, area in bars) / math.pi)
+        if min(self.sizes) <= 2 * self._inset(math.pi * diameter**2 / 4):
+            return "the cover and hoops leave no room for bars"
+        nearest = min(math.dist(a[:2], b[:2]) for i, a in enumerate(bars) for b in bars[:i])
+        if (gap := nearest - diameter) < (least := max(_LEAST_GAP_M, diameter)):
+            return (
+                f"its {diameter * 1000:.0f} mm bars do not fit: {gap * 1000:.0f} mm are left "
+                f"between them, where {least * 1000:.0f} mm are needed"
+            )
+        return None
+
+    def mistakes(self) -> Iterator[Finding]:
+        needed, optional = _KEYS[self.shape]
+        given = self.model_fields_set - {"shape", "steel"}
+        for key in sorted(given - optional - set(needed)):
+            yield (
+                (key,),
+                f"the shape '{self.shape}' does not use this key",
+                "Remove it, or change shape",
+            )
+        for key in needed:
+            if key not in given:
+                yield (key,), "this key is missing", "Add it"
+        bars = given & {"bar_mm", "steel_ratio", "bars", "bars_per_face"}
+        bars |= {key for key in given if key.startswith(("top_", "bottom_"))}
+        if self.shape != "steel" and bars not in _REINFORCEMENT:
+            remedy = "Give steel_ratio; or bar_mm with bars_per_face, or bars in a circle; or both "
+            remedy += "top_ and bottom_steel_ratio; or bar_mm with top_bars and bottom_bars"
+            keys = ", ".join(sorted(bars)) or "no key for them"
+            yield (), f"its bars are not defined, since it gives {keys}", remedy
+
+
+_REINFORCEMENT = [
+    {"steel_ratio"},
+    {"steel_ratio", "bars_per_face"},
+    {"steel_ratio", "bars"},
+    {"bar_mm", "bars_per_face"},
+    {"bar_mm", "bars"},
+    {"bar_mm", "top_bars", "bottom_bars"},
+    {"top_steel_ratio", "bottom_steel_ratio"},
+    {"top_steel_ratio", "bottom_steel_ratio", "top_bars", "bottom_bars"},
+]
+
+
+def _spread(count: int) -> list[float]:
+    return [2 * i / (count - 1) - 1 for i in range(count)]

@@ -1,0 +1,55 @@
+"""Shear strength of reinforced-concrete members, and how flexural ductility lowers it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from quakerose.structures.members.materials import in_mpa
+from quakerose.structures.members.rotations import Loaded
+from quakerose.units import MEGA
+
+
+class ShearStrength(NamedTuple):
+    """`strength` in N holds up to the ductility `start`; `least` of it is left from `end` on."""
+
+    strength: float
+    start: float
+    end: float
+    least: float
+
+
+def sezen_moehle(member: Loaded) -> ShearStrength:
+    """Sezen and Moehle (2004)."""
+    section, shape = member.section, member.section.shape
+    tensile, depth = 0.5 * math.sqrt(in_mpa(section.fc)) * MEGA, shape.effective_depth
+    hoops = shape.hoop_area * section.fy_hoops * depth / shape.hoop_spacing
+    concrete = 0.8 * shape.area * tensile / min(max(member.span / depth, 2.0), 4.0)
+    concrete *= math.sqrt(1 + max(member.axial, 0.0) / (tensile * shape.area))
+    return ShearStrength(hoops + concrete, 2.0, 6.0, 0.7)
+
+
+def eurocode(member: Loaded) -> ShearStrength:
+    """EN 1998-3:2005, A.12, with γ_el = 1 and a compression zone (0.25 + 0.85 ν) h deep."""
+    section, shape = member.section, member.section.shape
+    area = shape.area * shape.effective_depth / shape.depth
+    strut = max(0.0, 0.75 - 0.85 * member.nu) / (2 * member.slenderness)
+    strut *= min(max(member.axial, 0.0), 0.55 * area * section.fc)
+    concrete = 0.16 * max(0.5, 100 * sum(shape.areas) / area) * area
+    concrete *= (1 - 0.16 * min(5.0, member.slenderness)) * math.sqrt(in_mpa(section.fc)) * MEGA
+    cyclic = concrete + shape.hoop_area / shape.hoop_spacing * shape.lever_arm * section.fy_hoops
+    return ShearStrength(strut + cyclic, 1.0, 6.0, 1 - 0.25 * cyclic / (strut + cyclic))
+
+
+STRENGTHS: dict[str, Callable[[Loaded], ShearStrength]] = {
+    "sezen-moehle": sezen_moehle,
+    "en1998-3": eurocode,
+}
+
+
+def drift_at_axial_failure(member: Loaded) -> float:
+    """Elwood and Moehle (2005), for a crack at 65°."""
+    shape, slope = member.section.shape, math.tan(math.radians(65))
+    ties = shape.hoop_area * member.section.fy_hoops * (shape.depth - 2 * shape.core_inset) * slope
+    return 0.04 * (1 + slope**2) / (slope + max(member.axial, 0.0) * shape.hoop_spacing / ties)
