@@ -16,8 +16,10 @@ lint: .venv/has-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: opensees
+bench: opensees .venv/has-bench
 	$(BIN)/python benchmarks/frame.py
+	$(BIN)/python benchmarks/spectra.py
+	$(BIN)/python benchmarks/library.py
 
 # Apart from the other test tools, since it has no wheel for every platform.
 opensees: .venv/has-opensees

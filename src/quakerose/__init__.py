@@ -16,13 +16,19 @@ if TYPE_CHECKING:
     from quakerose.errors import InputWarning as InputWarning
     from quakerose.examples import list_examples as list_examples
     from quakerose.examples import new as new
-    from quakerose.intensity.measures import describe_record as describe_record
+    from quakerose.intensity.describing import describe_record as describe_record
+    from quakerose.intensity.inelastic import inelastic_spectra as inelastic_spectra
+    from quakerose.intensity.measures import measures as measures
     from quakerose.intensity.spectra import spectra as spectra
     from quakerose.jobs import demo as demo
     from quakerose.jobs import save as save
+    from quakerose.jobs import save_record as save_record
+    from quakerose.libraries.library import Library as Library
+    from quakerose.libraries.library import library as library
     from quakerose.records.builtin import builtin_records as builtin_records
     from quakerose.records.component import Event as Event
     from quakerose.records.component import Station as Station
+    from quakerose.records.processing import process as process
     from quakerose.records.reading import read_record as read_record
     from quakerose.records.record import Record as Record
     from quakerose.structures.model import Model as Model
@@ -36,20 +42,26 @@ _HOMES = {
     "Event": "records.component",
     "InputError": "errors",
     "InputWarning": "errors",
+    "Library": "libraries.library",
     "Model": "structures.model",
     "Record": "records.record",
     "Station": "records.component",
     "builtin_records": "records.builtin",
     "check": "studies.checking",
     "demo": "jobs",
-    "describe_record": "intensity.measures",
+    "describe_record": "intensity.describing",
     "export_opensees": "structures.opensees.export",
+    "inelastic_spectra": "intensity.inelastic",
+    "library": "libraries.library",
     "list_examples": "examples",
+    "measures": "intensity.measures",
     "modes": "structures.model",
     "new": "examples",
+    "process": "records.processing",
     "read_model": "structures.model",
     "read_record": "records.reading",
     "save": "jobs",
+    "save_record": "jobs",
     "spectra": "intensity.spectra",
     "sweep": "studies.sweep",
 }

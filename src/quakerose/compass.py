@@ -17,7 +17,7 @@ _DOWN = {"DWN", "DOWN", "DN"}
 
 def _letters(label: str) -> str:
     word = re.sub(r"[\s_]|(?<=[A-Z])-(?=[A-Z])", "", label.upper())
-    seed_channel = re.fullmatch(r"[BEHS][GHLN]([NEZ])", word)
+    seed_channel = re.fullmatch(r"[BCEHS][GHLN]([NEZ])", word)
     return seed_channel[1] if seed_channel else word
 
 
@@ -41,3 +41,15 @@ def vertical_sense(label: str) -> int:
 def anticlockwise_from(first: float, second: float) -> float:
     """How far azimuth `second` lies anticlockwise of `first`, from -180 to 180 degrees."""
     return (first - second + 180) % 360 - 180
+
+
+def geodesic(
+    from_latitude: float, from_longitude: float, to_latitude: float, to_longitude: float
+) -> tuple[float, float]:
+    """The azimuth at its start, and the length in m, of the shortest line on WGS 84."""
+    from pyproj import Geod
+
+    azimuth, _, length = Geod(ellps="WGS84").inv(
+        from_longitude, from_latitude, to_longitude, to_latitude
+    )
+    return float(azimuth % 360), float(length)

@@ -8,7 +8,7 @@ import unicodedata
 G = 9.80665  # m/s², standard gravity
 KILO, MEGA, GIGA = 1e3, 1e6, 1e9
 
-_LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
+_LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "nm": 1e-9, "in": 0.0254, "ft": 0.3048}
 ACCELERATIONS = {"g": G, "mg": G / 1000, "%g": G / 100, "g/10": G / 10, "gal": 0.01} | {
     f"{length}/s2": metres for length, metres in _LENGTHS.items()
 }
@@ -18,7 +18,7 @@ _PER_SECOND_SQUARED = (
     rf"\s*[/_]\s*{_SECOND}\s*(?:(?:\^|\*\*)?\s*2|[/*]\s*{_SECOND})|[ .*·]?{_SECOND}\^?[-−]2|/ss"
 )
 _ACCELERATION = re.compile(
-    rf"(?<![a-z/%])(?:(?P<length>mm|cm|m|in|ft)(?:{_PER_SECOND_SQUARED})"
+    rf"(?<![a-z/%])(?:(?P<length>nm|mm|cm|m|in|ft)(?:{_PER_SECOND_SQUARED})"
     r"|(?P<named>g/10|%g|mg|gal|g)(?:'?s)?)(?![a-z0-9/])"
 )
 

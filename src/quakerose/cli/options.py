@@ -28,6 +28,10 @@ Azimuths = Annotated[
     str | None,
     Option(metavar="A,B", help="Azimuths of the horizontals, clockwise from north, such as 0,90."),
 ]
+Band = Annotated[
+    str | None,
+    Option(metavar="F1,F2", help="Correct the record, keeping this band in Hz, such as 0.1,25."),
+]
 Scale = Annotated[float, Option(metavar="S", help="Factor on the accelerations.")]
 Workers = Annotated[int | None, Option(metavar="N", help="Threads. [default: all cores]")]
 
@@ -38,7 +42,14 @@ def series(text: str, option: str) -> list[float]:
     return parse_series(text, option)
 
 
-def reading(units: str | None, dt: float | None, azimuths: str | None) -> dict[str, Any]:
+def lists(**given: tuple[str, str | None]) -> dict[str, Any]:
+    """Keyword arguments, from the name and the text of each option that was given."""
+    return {key: series(text, option) for key, (option, text) in given.items() if text is not None}
+
+
+def reading(
+    units: str | None, dt: float | None, azimuths: str | None, band: str | None = None
+) -> dict[str, Any]:
     """The keyword arguments of `read_record`."""
-    azimuths_deg = None if azimuths is None else series(azimuths, "--azimuths")
-    return {"units": units, "dt_s": dt, "azimuths_deg": azimuths_deg}
+    listed = lists(azimuths_deg=("--azimuths", azimuths), band_hz=("--band", band))
+    return {"units": units, "dt_s": dt} | listed

@@ -2,39 +2,66 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
 
 import quakerose
 from quakerose.cli import options
 from quakerose.cli.output import complain, say, say_json, say_table
+from quakerose.files import output_folder
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from quakerose.records.record import Record
+
+_LOG_EVERY_S = 5.0
+
+Page = Annotated[Path | None, Option(metavar="DIR", help="Folder for a page and its tables.")]
+Periods = Annotated[
+    str | None, Option(metavar="T", help="Periods in s: a list such as 0.2,1 or a range 0.1:3:0.1.")
+]
+Angles = Annotated[
+    str | None, Option(metavar="A", help="Angles anticlockwise from the first component.")
+]
+Damping = Annotated[float, Option(metavar="X", help="Damping, as a fraction of critical.")]
+Interpolation = Annotated[
+    str, Option(metavar="I", help="band-limited, or linear as in providers' tables.")
+]
 
 
-def record(
-    files: options.RecordFiles,
-    units: options.Units = None,
-    dt: options.Step = None,
-    azimuths: options.Azimuths = None,
-    as_json: options.Json = False,
-) -> None:
-    """Show what was read from a recording, and its measures."""
-    found = quakerose.describe_record(files, **options.reading(units, dt, azimuths))
-    notes = found.attrs["assumptions"].splitlines()
+def _say_notes(notes: Any) -> None:
     for note in notes:
         complain(f"Note: {note}")
-    rows = found.to_dataframe().to_dict("records")
-    if as_json:
-        about = {key: found.attrs[key] or None for key in ("station", "event")}
-        return say_json({"components": rows, "assumptions": notes} | about)
-    for key in ("event", "station"):
+
+
+def _read(files: list[Path], reading: dict[str, Any]) -> Record:
+    found = quakerose.read_record(files, **reading)
+    _say_notes(found.assumptions)
+    return found
+
+
+def _say_columns(found: xr.Dataset, columns: dict[str, str]) -> None:
+    say_table({title: (found[key], ".4g") for key, title in columns.items()})
+
+
+def _say_components(found: xr.Dataset) -> None:
+    for key in ("event", "station", "corrected"):
         if found.attrs[key]:
             say(f"{key.title()}: {found.attrs[key]}")
     directions = [
-        "up" if row["vertical"] else f"{row['azimuth_deg']:g}".replace("nan", "-") for row in rows
+        "up" if vertical else f"{azimuth:g}".replace("nan", "-")
+        for vertical, azimuth in zip(
+            found["vertical"].values, found["azimuth_deg"].values, strict=True
+        )
     ]
-    return say_table(
+    say_table(
         {
-            "file": ([Path(row["file"]).name for row in rows], ""),
+            "file": ([Path(file).name for file in found["file"].values], ""),
             "azimuth": (directions, ""),
             "dt (s)": (found["dt_s"], "g"),
             "points": (found["npts"], "d"),
@@ -47,4 +74,218 @@ def record(
     )
 
 
-COMMANDS: tuple[Callable[..., None], ...] = (record,)
+def _say_rotated(rotated: xr.Dataset, at_angles: bool) -> None:
+    names = rotated["measure"].values.tolist()
+    summaries = {"rotd0": "RotD0", "rotd50": "RotD50", "rotd100": "RotD100"}
+    summaries = {"geometric_mean": "geom. mean", **summaries, "rotd100_azimuth_deg": "its azimuth"}
+    columns = {title: (rotated[key], ".4g") for key, title in summaries.items()}
+    say("")
+    say_table({"measure": (names, "")} | columns)
+    if at_angles:
+        say("")
+        _say_columns(rotated, {key: key for key in ("angle_deg", *names)})
+
+
+def _rotated_json(rotated: xr.Dataset, at_angles: bool) -> dict[str, Any]:
+    summaries = rotated.drop_dims("angle_deg").to_dataframe().to_dict("index")
+    by_angle = dict(rotated.drop_dims("measure").variables) if at_angles else None
+    return {"measures": summaries, "by_angle": by_angle}
+
+
+def record(
+    files: options.RecordFiles,
+    angles: Angles = None,
+    period: Annotated[
+        float | None, Option(metavar="T", help="Add Sa and FIV3 at this period, in s.")
+    ] = None,
+    range_: Annotated[
+        str | None, Option("--range", metavar="T1,T2", help="Add average Sa over these periods.")
+    ] = None,
+    out: Page = None,
+    units: options.Units = None,
+    dt: options.Step = None,
+    azimuths: options.Azimuths = None,
+    band: options.Band = None,
+    as_json: options.Json = False,
+) -> None:
+    """Show what was read from a recording, and its measures."""
+    from quakerose.jobs import examine_record
+
+    asked = options.lists(angles_deg=("--angles", angles), range_s=("--range", range_))
+    reading = options.reading(units, dt, azimuths, band)
+    found, rotated, page = examine_record(files, reading, asked | {"period_s": period}, out)
+    notes = found.attrs["assumptions"].splitlines()
+    _say_notes(notes)
+    if as_json:
+        return say_json(
+            {"components": found.to_dataframe().to_dict("records"), "assumptions": notes}
+            | {key: found.attrs[key] or None for key in ("station", "event")}
+            | {"corrected": {"yes": True, "no": False}.get(found.attrs["corrected"])}
+            | {"measures": None, "by_angle": None, "report": page and str(page.resolve())}
+            | ({} if rotated is None else _rotated_json(rotated, angles is not None))
+        )
+    _say_components(found)
+    if rotated is not None:
+        _say_rotated(rotated, angles is not None)
+    return say(f"Report: {page.resolve()}") if page else None
+
+
+def _say_spectra(found: xr.Dataset, at_angles: bool) -> None:
+    say(f"{found['sa_g'].attrs['long_name'].capitalize()} in g, {100 * found.damping:g} % damping")
+    names = {"period_s": "period (s)", "first_g": "first", "second_g": "second"}
+    names |= {f"rotd{n}_g": f"RotD{n}" for n in (0, 50, 100)}
+    names |= {"rotd100_azimuth_deg": "its azimuth"}
+    for n in (50, 100):
+        if f"roti{n}_g" in found:
+            names[f"roti{n}_g"] = f"RotI{n} (at {found[f'roti{n}_angle_deg'].item():g} deg)"
+    columns = {title: (found[key], ".4g") for key, title in names.items()}
+    for row in found["sa_g"].T if at_angles else ():
+        columns[f"at {row['angle_deg'].item():g} deg"] = (row, ".4g")
+    for row in found["sa_from_epicentre_g"].T if "sa_from_epicentre_g" in found else ():
+        columns[f"{row['from_epicentre_deg'].item():g} deg from epicentre"] = (row, ".4g")
+    say_table(columns)
+
+
+def _as_json(found: xr.Dataset) -> dict[str, Any]:
+    plural = {"period_s": "periods_s", "angle_deg": "angles_deg", "azimuth_deg": "azimuths_deg"}
+    named = {plural.get(str(key), str(key)): each for key, each in found.variables.items()}
+    return named | found.attrs
+
+
+def spectra(
+    files: options.RecordFiles,
+    periods: Periods = None,
+    damping: Damping = 0.05,
+    interpolation: Interpolation = "band-limited",
+    response: Annotated[
+        str, Option(metavar="R", help="pseudo, or true: absolute acceleration, relative velocity.")
+    ] = "pseudo",
+    angles: Angles = None,
+    range_: Annotated[
+        str | None,
+        Option("--range", metavar="T1,T2", help="Add RotI50 and RotI100 over these periods."),
+    ] = None,
+    from_epicentre: Annotated[
+        str | None, Option(metavar="A", help="Angles anticlockwise from the epicentre's direction.")
+    ] = None,
+    out: Page = None,
+    units: options.Units = None,
+    dt: options.Step = None,
+    azimuths: options.Azimuths = None,
+    band: options.Band = None,
+    as_json: options.Json = False,
+) -> None:
+    """Elastic response spectra of a recording, over all angles."""
+    asked: dict[str, Any] = options.lists(
+        periods_s=("--periods", periods),
+        angles_deg=("--angles", angles),
+        range_s=("--range", range_),
+        from_epicentre_deg=("--from-epicentre", from_epicentre),
+    )
+    asked |= {"damping": damping, "interpolation": interpolation, "response": response}
+    recording = _read(files, options.reading(units, dt, azimuths, band))
+    found = quakerose.spectra(recording, **asked)
+    page = str(quakerose.save_record(recording, out, found).resolve()) if out else None
+    if as_json:
+        shown = found if angles else found.drop_dims("angle_deg")
+        return say_json(_as_json(shown) | {"assumptions": [*recording.assumptions], "report": page})
+    _say_spectra(found, angles is not None)
+    return say(f"Report: {page}") if page else None
+
+
+def inelastic(
+    files: options.RecordFiles,
+    ductility: Annotated[
+        str | None, Option(metavar="M", help="Constant ductilities, such as 2,4.")
+    ] = None,
+    strength_ratio: Annotated[
+        str | None, Option(metavar="R", help="Constant ratios of elastic force to strength.")
+    ] = None,
+    yield_g: Annotated[
+        str | None, Option(metavar="Y", help="Constant strengths, as shares of the weight.")
+    ] = None,
+    periods: Periods = "0.1,0.2,0.3,0.5,0.75,1,1.5,2,3",
+    angles: Angles = "0,90",
+    damping: Damping = 0.05,
+    hardening: Annotated[
+        float, Option(metavar="H", help="Slope after yield, as a share of that before.")
+    ] = 0.0,
+    law: Annotated[str, Option(metavar="L", help="bilinear or peak-oriented.")] = "bilinear",
+    interpolation: Interpolation = "band-limited",
+    units: options.Units = None,
+    dt: options.Step = None,
+    azimuths: options.Azimuths = None,
+    band: options.Band = None,
+    as_json: options.Json = False,
+) -> None:
+    """Spectra of a yielding oscillator, at constant ductility or strength."""
+    asked: dict[str, Any] = options.lists(
+        periods_s=("--periods", periods),
+        angles_deg=("--angles", angles),
+        ductility=("--ductility", ductility),
+        strength_ratio=("--strength-ratio", strength_ratio),
+        yield_g=("--yield-g", yield_g),
+    )
+    asked |= {
+        "damping": damping,
+        "hardening": hardening,
+        "law": law,
+        "interpolation": interpolation,
+    }
+    recording = _read(files, options.reading(units, dt, azimuths, band))
+    found = quakerose.inelastic_spectra(recording, **asked)
+    if as_json:
+        return say_json(_as_json(found) | {"assumptions": [*recording.assumptions]})
+    rows = found.to_dataframe().reset_index()
+    keys = ("period_s", "angle_deg", "ductility", "strength_ratio", "yield_g", "sd_m", "sa_g")
+    return say_table({key: (rows[key], ".4g") for key in keys})
+
+
+def library(
+    folder: Annotated[
+        Path, Argument(metavar="DIR", help="A folder or zip archive of records.", readable=False)
+    ],
+    catalogue: Annotated[
+        Path | None, Option(metavar="FILE", help="Your catalogue, or PEER's or ESM's flatfile.")
+    ] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Folder for library.csv, the table of measures.")
+    ] = None,
+    index: Annotated[
+        Path | None, Option(metavar="FILE", help="Where to keep the index. [default: in DIR]")
+    ] = None,
+    units: options.Units = None,
+    dt: options.Step = None,
+    band: Annotated[
+        str | None, Option(metavar="F1,F2", help="Correct the uncorrected records, to this band.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Index a folder of records. Only files that have changed are read again."""
+    from quakerose.report.tables import write_table
+
+    logged = time.monotonic()
+
+    def progress(count: int) -> None:
+        nonlocal logged
+        if time.monotonic() - logged > _LOG_EVERY_S:
+            logged = time.monotonic()
+            complain(f"{count:,} files and recordings read so far")
+
+    path = out and output_folder(out) / "library.csv"
+    reading = options.reading(units, dt, None, band)
+    found = quakerose.library(
+        folder, catalogue=catalogue, index=index, progress=progress, **reading
+    )
+    if path:
+        write_table(found.table.reset_index(), path)
+    for file, reason in found.skipped:
+        complain(f"Skipped {file}: {reason}")
+    if as_json:
+        skipped, table = [each._asdict() for each in found.skipped], path and str(path.resolve())
+        return say_json({"records": len(found), "skipped": skipped, "table": table})
+    say(f"Records: {len(found):,}. Skipped: {len(found.skipped):,}.")
+    return say(f"Table: {path.resolve()}" if path else "Add --out DIR for a table of measures.")
+
+
+COMMANDS: tuple[Callable[..., None], ...] = (record, spectra, inelastic, library)

@@ -1,74 +1,164 @@
-"""Measures of one component that need no oscillator."""
+"""Intensity measures that are one number for a direction."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
-from quakerose.records.component import Component
-from quakerose.records.reading import Files, read_components
-from quakerose.records.record import record_of
+from quakerose.engine.compiling import kernel
+from quakerose.intensity import rotation
+from quakerose.intensity.oscillator import Array, peaks_by_angle
+from quakerose.intensity.pulses import fiv3
+from quakerose.intensity.spectra import (
+    checked_periods,
+    peak_response,
+    periods_across,
+    pseudo_acceleration,
+)
+from quakerose.records.processing import integral as integral
+from quakerose.records.record import Record
 from quakerose.units import G
 
-
-def integral(values: NDArray[np.float64], dt: float) -> NDArray[np.float64]:
-    """The running integral along the last axis by the trapezoidal rule, from zero."""
-    result = np.zeros_like(values)
-    result[..., 1:] = np.cumsum(values[..., 1:] + values[..., :-1], axis=-1) * dt / 2
-    return result
-
-
-def arias_history(acceleration: NDArray[np.float64], dt: float) -> NDArray[np.float64]:
-    """π / 2g ∫ a² dt in m/s, as it builds up (Arias 1970)."""
-    return np.pi / (2 * G) * integral(acceleration**2, dt)
-
-
-def significant_duration(arias: NDArray[np.float64], dt: float, low: float, high: float) -> float:
-    """Seconds between two shares of the Arias intensity (Trifunac and Brady 1975)."""
-    if arias[-1] == 0:
-        return np.nan
-    start, end = np.interp([low, high], arias / arias[-1], np.arange(len(arias)) * dt)
-    return float(end - start)
+UNITS = {
+    "pga_g": "g",
+    "pgv_m_s": "m/s",
+    "pgd_m": "m",
+    "pgv_over_pga_s": "s",
+    "arias_m_s": "m/s",
+    "cav_m_s": "m/s",
+    "sed_m2_s": "m2/s",
+    "ds5_75_s": "s",
+    "ds5_95_s": "s",
+    "housner_m": "m",
+    "sa_g": "g",
+    "fiv3_m_s": "m/s",
+    "geometric_average_sa_g": "g",
+    "arithmetic_average_sa_g": "g",
+}
+_HOUSNER_PERIODS_S = np.linspace(0.1, 2.5, 121)
 
 
-def _measures(part: Component) -> dict[str, float | str]:
-    acceleration, dt = part.acceleration_m_s2, part.dt_s
-    arias = arias_history(acceleration, dt)
+@kernel
+def _add_magnitudes(path: Array, cos: Array, sin: Array, sums: Array) -> None:
+    for i in range(path.shape[1]):
+        weight = 1.0 if 0 < i < path.shape[1] - 1 else 0.5
+        x, y = weight * path[0, i], weight * path[1, i]
+        for k in range(len(sums)):
+            sums[k] += abs(cos[k] * x + sin[k] * y)
+
+
+class _Squares:
+    """∫ (x cos θ + y sin θ)² dt as it builds up: three integrals serve every angle."""
+
+    def __init__(self, path: Array, dt: float, angles: Array) -> None:
+        (x, y), cos, sin = path, np.cos(angles), np.sin(angles)
+        self._integrals = integral(np.array([x * x, x * y, y * y]), dt)
+        self._weights = np.array([cos * cos, 2 * cos * sin, sin * sin])
+        self._dt = dt
+        total = self._at(np.full(len(angles), -1))
+        # Across a motion along one line there is only round-off.
+        floor = 1e-13 * (self._integrals[0, -1] + self._integrals[2, -1])
+        self.total = np.where(total > floor, total, 0.0)
+
+    def _at(self, samples: Any) -> Array:
+        return np.asarray((self._integrals[:, samples] * self._weights).sum(axis=0))
+
+    def time_of(self, share: float) -> Array:
+        """When this share of the total is reached, by bisection; NaN where nothing moves."""
+        goal = share * self.total
+        low, high = np.zeros(len(goal), int), np.full(len(goal), self._integrals.shape[1] - 1)
+        while (high - low > 1).any():
+            middle = (low + high) // 2
+            short = self._at(middle) < goal
+            low, high = np.where(short, middle, low), np.where(short, high, middle)
+        part = _ratio(goal - self._at(low), (self._at(high) - self._at(low)) * (goal > 0))
+        return np.asarray((low + part) * self._dt)
+
+
+def _ratio(above: Array, below: Array) -> Array:
+    return np.asarray(np.divide(above, below, out=np.full_like(above, np.nan), where=below > 0))
+
+
+def by_angle(record: Record, angles_deg: Array) -> dict[str, Array]:
+    """The measures that need no period, at each angle."""
+    acceleration, dt, angles = record.at_angle(0.0), record.dt_s, np.radians(angles_deg)
+    velocity = integral(acceleration, dt)
+    pga, pgv = peaks_by_angle(acceleration, angles_deg), peaks_by_angle(velocity, angles_deg)
+    energy = _Squares(acceleration, dt, angles)
+    start, magnitudes = energy.time_of(0.05), np.zeros(len(angles))
+    _add_magnitudes(acceleration, np.cos(angles), np.sin(angles), magnitudes)
+    periods = _HOUSNER_PERIODS_S
+    sv = peak_response(record, periods, angles_deg) * (2 * np.pi / periods[:, None])
     return {
-        "file": part.source,
-        "label": part.label,
-        "azimuth_deg": np.nan if part.azimuth_deg is None else part.azimuth_deg,
-        "vertical": part.vertical,
-        "dt_s": dt,
-        "npts": len(acceleration),
-        "pga_g": np.abs(acceleration).max() / G,
-        "pgv_m_s": np.abs(integral(acceleration, dt)).max(),
-        "arias_m_s": arias[-1],
-        "cav_m_s": integral(np.abs(acceleration), dt)[-1],
-        "ds5_95_s": significant_duration(arias, dt, 0.05, 0.95),
+        "pga_g": pga / G,
+        "pgv_m_s": pgv,
+        "pgd_m": peaks_by_angle(integral(velocity, dt), angles_deg),
+        "pgv_over_pga_s": _ratio(pgv, pga * (energy.total > 0)),
+        "arias_m_s": np.pi / (2 * G) * energy.total,
+        "cav_m_s": magnitudes * dt,
+        "sed_m2_s": _Squares(velocity, dt, angles).total,
+        "ds5_75_s": energy.time_of(0.75) - start,
+        "ds5_95_s": energy.time_of(0.95) - start,
+        "housner_m": np.asarray(np.trapezoid(sv, periods, axis=0)),
     }
 
 
-def describe_record(
-    files: Files,
-    *,
-    units: str | None = None,
-    dt_s: float | None = None,
-    azimuths_deg: Sequence[float] | None = None,
-) -> xr.Dataset:
-    """What was read of each component, before any padding, and its measures.
+def spectral_by_angle(
+    record: Record, angles: Array, period_s: float | None, range_s: Sequence[float] | None
+) -> dict[str, Array]:
+    """The measures of a period and of a range of periods, as far as those are given."""
+    found = {}
+    if period_s is not None:
+        period = checked_periods([period_s], "--period")
+        found["sa_g"] = pseudo_acceleration(record, period, angles)[0] / G
+        found["fiv3_m_s"] = fiv3(record, period[0], angles)
+    if range_s is not None:
+        sa = pseudo_acceleration(record, periods_across(range_s), angles) / G
+        with np.errstate(divide="ignore"):
+            found["geometric_average_sa_g"] = np.exp(np.log(sa).mean(axis=0))
+        found["arithmetic_average_sa_g"] = sa.mean(axis=0)
+    return found
 
-    The arguments are those of `read_record`; a lone component will do.
+
+def measures(
+    record: Record,
+    *,
+    angles_deg: ArrayLike | None = None,
+    period_s: float | None = None,
+    range_s: Sequence[float] | None = None,
+) -> xr.Dataset:
+    """Intensity measures by `angle_deg`, and their summaries by `measure`.
+
+    The angle runs anticlockwise from the first component, by default over every whole degree of
+    a half turn. Velocity and displacement are integrated from rest by the trapezoidal rule.
+
+    - `pga_g`, `pgv_m_s`, `pgd_m`: the largest samples; `pgv_over_pga_s`
+    - `arias_m_s`: π / 2g ∫ a² dt (Arias 1970); `cav_m_s`: ∫ |a| dt; `sed_m2_s`: ∫ v² dt
+    - `ds5_75_s`, `ds5_95_s`: between those shares of Arias intensity (Trifunac and Brady 1975)
+    - `housner_m`: the integral of pseudo-velocity from 0.1 to 2.5 s (Housner 1952)
+    - with `period_s`: `sa_g`, and `fiv3_m_s` (Dávalos and Miranda 2019)
+    - with `range_s`: `geometric_average_sa_g` and `arithmetic_average_sa_g`, over 100 evenly
+      spaced periods from one end to the other
+
+    Oscillators have 5 % damping. The summaries are `first`, `second` and `geometric_mean` of the
+    components as recorded, `rotd0`, `rotd50` and `rotd100`, and the azimuths of the two extremes.
     """
-    parts = read_components(files, units=units, dt_s=dt_s, azimuths_deg=azimuths_deg)
-    paired = sum(not part.vertical for part in parts) > 1
-    notes = record_of(parts).assumptions if paired else parts[0].notes
-    rows = [_measures(part) for part in parts]
-    about = {"station": parts[0].station.name, "event": parts[0].event.name}
+    asked = [] if angles_deg is None else [rotation.checked_angles(angles_deg)]
+    angles = rotation.directions(record, *asked)
+    found = by_angle(record, angles) | spectral_by_angle(record, angles, period_s, range_s)
+    shown = rotation.OTHERS if asked else rotation.GRID
+    summaries = rotation.summaries(record, np.array(list(found.values())))
     return xr.Dataset(
-        {key: ("component", [row[key] for row in rows]) for key in rows[0]},
-        attrs=about | {"assumptions": "\n".join(notes)},
+        {key: ("angle_deg", each[shown], {"units": UNITS[key]}) for key, each in found.items()}
+        | {key: ("measure", each, {}) for key, each in summaries.items()},
+        {
+            "measure": list(found),
+            "angle_deg": angles[shown],
+            "azimuth_deg": ("angle_deg", record.azimuth_at(angles[shown]), {"units": "degree"}),
+        },
+        {"record": record.name},
     )

@@ -1,44 +1,270 @@
-"""The linear oscillator, solved exactly for straight lines between samples."""
+"""Peak response of linear oscillators in every direction, WIDTH oscillators at a time.
+
+With λ = ω (-ζ + i √(1 - ζ²)), the complex coordinate q' = λ q + a_g is advanced exactly for
+straight lines between samples, as by Nigam and Jennings (1969). Im(λⁿ q) / Im λ is then, but for
+its sign, the displacement (n = 0), the relative velocity (1) and the absolute acceleration (2).
+
+The peak in any direction lies on the convex hull of the response's path. One bare pass notes how
+far each stretch of the path reaches. The far stretches are run again for their extremes along four
+directions, which span an octagon inside the hull. Only points outside it are then projected.
+"""
 
 from __future__ import annotations
 
+from typing import TypeAlias
+
 import numpy as np
 from numpy.typing import NDArray
-from scipy import linalg
 
-from quakerose.engine.compiling import kernel
+from quakerose.engine.compiling import inline, kernel
+from quakerose.engine.lanes import (
+    WIDTH,
+    Lanes,
+    Mask,
+    Rows,
+    any_lane,
+    as_rows,
+    load,
+    maximum,
+    minimum,
+    rows,
+    splat,
+    store,
+    where,
+)
+
+Array: TypeAlias = NDArray[np.float64]
+Pair: TypeAlias = tuple[Lanes, Lanes]
+Edge: TypeAlias = tuple[Lanes, Lanes, Lanes]
+
+# A parabola through three of 12 samples to a cycle misses its peak by under 0.2 %.
+_MARGIN = 0.96  # the sample nearest to that peak has at least cos(π / 12) of it
+_STRETCH = 64  # steps
+_FAR = 0.6  # of the greatest distance; any share gives the same peaks, and this one is quick
+_DECAY, _NOW, _NEXT = 0, 2, 4  # rows of the coefficients: a real part, then an imaginary one
+_REACH, _MARK_ROWS = 4, 5  # rows noted for a stretch: its first state, and its squared reach
 
 
-def recurrence(period: float, damping: float, dt: float) -> NDArray[np.float64]:
-    """The 2 by 4 matrix from (u, v, a_g now, a_g next) to the next (u, v).
+@inline
+def _advance(given: Rows, q: Pair, now: float, following: float) -> Pair:
+    real, imaginary = load(given, _DECAY), load(given, _DECAY + 1)
+    push = load(given, _NOW) * now + load(given, _NEXT) * following
+    turn = load(given, _NOW + 1) * now + load(given, _NEXT + 1) * following
+    return real * q[0] + (push - imaginary * q[1]), real * q[1] + (turn + imaginary * q[0])
 
-    It is that of Nigam and Jennings (1969), here as a matrix exponential, which loses no digits
-    at long periods.
-    """
-    turn = 2 * np.pi / period * dt
-    rates = [[0, 1, 0, 0], [-(turn**2), -2 * damping * turn, -1, 0], [0, 0, 0, 1], [0, 0, 0, 0]]
-    step = linalg.expm(np.array(rates, dtype=np.float64))[:2]
-    step[:, 2] -= step[:, 3]
-    result: NDArray[np.float64] = step * [1, dt, dt**2, dt**2] / [[1], [dt]]
-    return result
+
+@inline
+def _step(given: Rows, ground: Array, i: int, qx: Pair, qy: Pair) -> tuple[Pair, Pair]:
+    """From sample i to the next."""
+    return (
+        _advance(given, qx, ground[0, i], ground[0, i + 1]),
+        _advance(given, qy, ground[1, i], ground[1, i + 1]),
+    )
+
+
+@inline
+def _survey(given: Rows, ground: Array, stretches: int, marks: Rows) -> Lanes:
+    """Fill in the marks, and return the square of the greatest distance."""
+    qx = qy = (splat(0.0), splat(0.0))
+    greatest = splat(0.0)
+    for stretch in range(stretches):
+        at, reach = stretch * _MARK_ROWS, splat(0.0)
+        store(marks, at, qx[0])
+        store(marks, at + 1, qx[1])
+        store(marks, at + 2, qy[0])
+        store(marks, at + 3, qy[1])
+        for i in range(stretch * _STRETCH, (stretch + 1) * _STRETCH):
+            qx, qy = _step(given, ground, i, qx, qy)
+            reach = maximum(reach, qx[1] * qx[1] + qy[1] * qy[1])
+        store(marks, at + _REACH, reach)
+        greatest = maximum(greatest, reach)
+    return greatest
+
+
+@inline
+def _reaches(marks: Rows, stretch: int, square: Lanes) -> bool:
+    return any_lane(load(marks, stretch * _MARK_ROWS + _REACH) > square)
+
+
+@inline
+def _resume(marks: Rows, stretch: int) -> tuple[Pair, Pair]:
+    at = stretch * _MARK_ROWS
+    return (load(marks, at), load(marks, at + 1)), (load(marks, at + 2), load(marks, at + 3))
+
+
+@inline
+def _farther(best: Pair, along: Lanes, across: Lanes) -> Pair:
+    beyond = abs(along) > abs(best[0])
+    return where(beyond, along, best[0]), where(beyond, across, best[1])
+
+
+@inline
+def _forward(best: Pair) -> Pair:
+    sign = where(best[0] < 0.0, -1.0, 1.0)
+    return sign * best[0], sign * best[1]
+
+
+@inline
+def _extremes(
+    given: Rows, ground: Array, stretches: int, marks: Rows
+) -> tuple[Pair, Pair, Pair, Pair]:
+    """Points of the path, or their opposites, far along 0°, 45°, 90° and 135°."""
+    far = _FAR**2 * _survey(given, ground, stretches, marks)
+    east = rising = north = falling = (splat(0.0), splat(0.0))
+    for stretch in range(stretches):
+        if _reaches(marks, stretch, far):
+            qx, qy = _resume(marks, stretch)
+            for i in range(stretch * _STRETCH, (stretch + 1) * _STRETCH):
+                qx, qy = _step(given, ground, i, qx, qy)
+                x, y = qx[1], qy[1]
+                east, north = _farther(east, x, y), _farther(north, y, x)
+                rising, falling = _farther(rising, y + x, x), _farther(falling, y - x, x)
+    rising, north, falling = _forward(rising), _forward(north), _forward(falling)
+    return (
+        _forward(east),
+        (rising[1], rising[0] - rising[1]),
+        (north[1], north[0]),
+        (falling[1], falling[0] + falling[1]),
+    )
+
+
+@inline
+def _edge(start: Pair, end: Pair) -> Edge:
+    area = abs(start[0] * end[1] - start[1] * end[0])
+    return end[1] - start[1], start[0] - end[0], _MARGIN * area
+
+
+@inline
+def _outside(edge: Edge, x: Lanes, y: Lanes) -> Mask:
+    return abs(edge[0] * x + edge[1] * y) > edge[2]
+
+
+@inline
+def _clearance(edge: Edge, most: Lanes) -> Lanes:
+    """The square of the distance within which no point is outside this edge."""
+    length = edge[0] * edge[0] + edge[1] * edge[1]
+    return where(length > 0.0, edge[2] * edge[2] / where(length > 0.0, length, 1.0), most)
+
+
+@inline
+def _project(recent: Rows, lane: int, directions: Rows, peaks: Rows, bend: float) -> None:
+    """Raise a lane's peaks to those at the middle one of its three recent points."""
+    count = directions.shape[0] // 2
+    x, y = recent[2, lane], recent[3, lane]
+    for row in range(count):
+        cos, sin = load(directions, row), load(directions, count + row)
+        middle, best = cos * x + sin * y, load(peaks, lane * count + row)
+        if any_lane(abs(middle) > _MARGIN * best):
+            before = cos * recent[0, lane] + sin * recent[1, lane]
+            after = cos * recent[4, lane] + sin * recent[5, lane]
+            slope, curve = after - before, 2.0 * middle - before - after
+            turning = (abs(slope) <= abs(curve)) & (abs(curve) > 0.0)
+            rise = where(turning, slope * slope, 0.0) / where(turning, curve, 1.0)
+            store(peaks, lane * count + row, maximum(best, abs(middle + bend * rise)))
+
+
+@inline
+def _start(corner: Pair, recent: Rows, used: int, directions: Rows, peaks: Rows) -> Lanes:
+    """Raise the peaks to those of one corner, and return the square of its distance."""
+    store(recent, 2, corner[0])
+    store(recent, 3, corner[1])
+    for lane in range(used):
+        _project(recent, lane, directions, peaks, 0.0)
+    return corner[0] * corner[0] + corner[1] * corner[1]
 
 
 @kernel
-def respond(
-    step: NDArray[np.float64], ground: NDArray[np.float64], out: NDArray[np.float64]
+def _fill_peaks(
+    given: Rows,
+    used: int,
+    ground: Array,
+    directions: Rows,
+    bend: float,
+    marks: Rows,
+    recent: Rows,
+    peaks: Rows,
 ) -> None:
-    """Fill `out` (2, samples) with displacements; past the end of `ground` it swings freely."""
-    uu, uv, ua, ub = step[0, 0], step[0, 1], step[0, 2], step[0, 3]
-    vu, vv, va, vb = step[1, 0], step[1, 1], step[1, 2], step[1, 3]
-    ux = vx = ax = uy = vy = ay = 0.0
-    for i in range(out.shape[1]):
-        bx, by = (ground[0, i], ground[1, i]) if i < ground.shape[1] else (0.0, 0.0)
-        ux, vx = (
-            uu * ux + (uv * vx + (ua * ax + ub * bx)),
-            vu * ux + (vv * vx + (va * ax + vb * bx)),
-        )
-        uy, vy = (
-            uu * uy + (uv * vy + (ua * ay + ub * by)),
-            vu * uy + (vv * vy + (va * ay + vb * by)),
-        )
-        out[0, i], out[1, i], ax, ay = ux, uy, bx, by
+    stretches = marks.shape[0] // _MARK_ROWS
+    corners = _extremes(given, ground, stretches, marks)
+    far = splat(0.0)  # a path along one line has no octagon, and is judged by distance
+    for corner in corners:
+        far = maximum(far, _MARGIN**2 * _start(corner, recent, used, directions, peaks))
+    a, b, c, d = corners
+    edges, near = (_edge(a, b), _edge(b, c), _edge(c, d), _edge(d, (-a[0], -a[1]))), far
+    for edge in edges:
+        near = minimum(near, _clearance(edge, far))
+    for stretch in range(stretches):
+        if not _reaches(marks, stretch, near):
+            continue
+        qx, qy = _resume(marks, stretch)
+        earlier = qx[1], qy[1]
+        qx, qy = _step(given, ground, stretch * _STRETCH, qx, qy)
+        for i in range(stretch * _STRETCH + 1, (stretch + 1) * _STRETCH + 1):
+            x, y = qx[1], qy[1]
+            qx, qy = _step(given, ground, i, qx, qy)
+            outer = _outside(edges[0], x, y) | _outside(edges[1], x, y) | _outside(edges[2], x, y)
+            outer = outer | _outside(edges[3], x, y) | (x * x + y * y > far)
+            if any_lane(outer):
+                store(recent, 0, earlier[0])
+                store(recent, 1, earlier[1])
+                store(recent, 2, x)
+                store(recent, 3, y)
+                store(recent, 4, qx[1])
+                store(recent, 5, qy[1])
+                store(recent, 6, where(outer, 1.0, 0.0))
+                for lane in range(used):
+                    if recent[6, lane]:
+                        _project(recent, lane, directions, peaks, bend)
+            earlier = x, y
+
+
+def _peaks(
+    coefficients: NDArray[np.complex128],
+    motion: Array,
+    free_steps: NDArray[np.int64],
+    angles_deg: Array,
+    between: bool,
+) -> Array:
+    angles = np.radians(np.resize(angles_deg, -(-len(angles_deg) // WIDTH) * WIDTH))
+    directions = as_rows(np.array([np.cos(angles), np.sin(angles)]).reshape(-1, WIDTH))
+    parts = np.stack([coefficients.real, coefficients.imag], axis=1).reshape(6, -1)
+    count, found = motion.shape[1], []
+    ground = np.zeros((2, count + int(free_steps.max()) + _STRETCH + 2))
+    ground[:, 1 : count + 1] = motion  # at rest before and after
+    for at in range(0, parts.shape[1], WIDTH):
+        given, peaks, used = rows(6), rows(len(angles)), min(WIDTH, parts.shape[1] - at)
+        given[:, :used] = parts[:, at : at + used]
+        stretches = (count + int(free_steps[at : at + used].max())) // _STRETCH + 1
+        marks = rows(stretches * _MARK_ROWS)
+        _fill_peaks(given, used, ground, directions, between / 8, marks, rows(7), peaks)
+        found.append(peaks.reshape(WIDTH, -1)[:used, : len(angles_deg)])
+    return np.concatenate(found)
+
+
+def peak_responses(
+    ground: Array,
+    dt: float,
+    periods: Array,
+    damping: float,
+    angles_deg: Array,
+    derivative: int = 0,
+    between: bool = True,
+) -> Array:
+    """Peaks shaped (period, angle) under `ground` (2, samples) and a period of free vibration.
+
+    `derivative` is n above. With `between`, a peak is also sought between the samples.
+    """
+    root = 2 * np.pi / periods * complex(-damping, np.sqrt(1 - damping**2))
+    z = root * dt
+    mean = np.expm1(z) / z
+    series = 1 / 2 + z * (1 / 6 + z * (1 / 24 + z * (1 / 120 + z / 720)))  # loses no digits
+    ramp = np.where(np.abs(z) < 0.01, series, (mean - 1) / z)
+    weight = dt * root**derivative / root.imag  # so that the imaginary part is the output
+    terms = np.array([np.exp(z), weight * (mean - ramp), weight * ramp])
+    return _peaks(terms, ground, np.ceil(periods / dt).astype(np.int64), angles_deg, between)
+
+
+def peaks_by_angle(path: Array, angles_deg: Array) -> Array:
+    """The largest |x cos θ + y sin θ| among the samples of a path (2, samples)."""
+    follower = np.array([[0], [0], [1j]])  # an oscillator whose output is its input
+    return np.asarray(_peaks(follower, path, np.zeros(1, np.int64), angles_deg, False)[0])

@@ -2,77 +2,194 @@
 
 from __future__ import annotations
 
-import functools
-import math
 from collections.abc import Sequence
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
-from quakerose.errors import bad_input
-from quakerose.intensity.oscillator import recurrence, respond
+from quakerose.errors import bad_input, suggest
+from quakerose.intensity import rotation
+from quakerose.intensity.oscillator import Array, peak_responses
+from quakerose.intensity.rotation import ANGLES_DEG, GRID, OTHERS
 from quakerose.records.record import Record
-from quakerose.records.resampling import refine
+from quakerose.records.resampling import for_lines, refine, subdivide
 from quakerose.units import G
 
 PERIOD_RANGE_S = (0.001, 100.0)
-SAMPLES_PER_PERIOD = 40  # a peak between two samples is then missed by at most 0.3 %
-ANGLES_DEG = np.arange(180.0)
-_DIRECTIONS = np.array([np.cos(np.radians(ANGLES_DEG)), np.sin(np.radians(ANGLES_DEG))]).T
+MOST_PERIODS = 5000
+# Those of PEER's NGA-West2 ground-motion models.
+USUAL_PERIODS_S = (
+    *(0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.75),
+    *(1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 7.5, 10.0),
+)
+_SAMPLES_PER_PERIOD, _LINEAR_SAMPLES_PER_PERIOD = 16, 10
+_PERIODS_IN_RANGE = 100
+_DEGREES = {"units": "degree"}
+_NAMES = {
+    "pseudo": ("pseudo-acceleration", "pseudo-velocity"),
+    "true": ("absolute acceleration", "relative velocity"),
+}
+
+Interpolation: TypeAlias = Literal["band-limited", "linear"]
+Response: TypeAlias = Literal["pseudo", "true"]
 
 
-def peaks_by_angle(path: NDArray[np.float64]) -> NDArray[np.float64]:
-    """The largest |x cos θ + y sin θ| along a path (2, samples), at each of ANGLES_DEG."""
-    extremes = path[:, np.abs(_DIRECTIONS[::45] @ path).argmax(axis=1)]
-    # No point nearer than the least of these lower bounds can be a peak at any angle.
-    reach = np.abs(_DIRECTIONS @ extremes).max(axis=1).min() * (1 - 1e-9)
-    outer = path[:, np.hypot(*path) >= reach]
-    parts = np.array_split(outer, outer.shape[1] // 4096 + 1, axis=1)
-    return np.asarray(np.max([np.abs(_DIRECTIONS @ part).max(axis=1) for part in parts], axis=0))
+def check_choice(given: str, choices: Sequence[str], option: str) -> None:
+    if given not in choices:
+        raise bad_input(option, f"'{given}' is not a choice here", suggest(str(given), choices))
+
+
+def checked_periods(periods_s: ArrayLike, option: str = "--periods") -> Array:
+    periods = np.atleast_1d(np.asarray(periods_s, dtype=np.float64))
+    low, high = PERIOD_RANGE_S
+    if periods.ndim != 1 or not 0 < periods.size <= MOST_PERIODS:
+        raise bad_input(option, f"there are {periods.size} periods", f"Give 1 to {MOST_PERIODS}")
+    if (outside := periods[~((periods >= low) & (periods <= high))]).size:
+        cause = f"a period of {outside[0]:g} s is out of range"
+        raise bad_input(option, cause, f"Give {low:g} to {high:g} s")
+    return periods
+
+
+def periods_across(range_s: Sequence[float]) -> Array:
+    """Evenly spaced periods from one end of the range to the other."""
+    ends = checked_periods(range_s, "--range")
+    if len(ends) != 2 or ends[0] >= ends[1]:
+        remedy = "Give the shortest and the longest period, such as 0.2,2"
+        raise bad_input("--range", f"{ends.tolist()} is not a range of periods", remedy)
+    return np.linspace(ends[0], ends[1], _PERIODS_IN_RANGE)
+
+
+def check_oscillator(damping: float, interpolation: str) -> None:
+    check_choice(interpolation, ("band-limited", "linear"), "--interpolation")
+    if not 0 <= damping < 1:
+        cause = f"{damping:g} is not a damping ratio"
+        raise bad_input("--damping", cause, "Give a fraction of critical, such as 0.05")
+
+
+def _factors(periods: Array, dt: float, linear: bool) -> Array:
+    """How many times finer the record must be. It holds no period under two of its steps."""
+    if linear:
+        wanted = _LINEAR_SAMPLES_PER_PERIOD * dt / np.maximum(periods, dt / 2)
+        return np.asarray(np.ceil(wanted - 1e-9))
+    # Each factor divides the largest, which gives 12 samples to that shortest period.
+    wanted = _SAMPLES_PER_PERIOD * dt / periods - 1e-9
+    return np.where(wanted > 3, 6.0, np.where(wanted > 1, 3.0, 1.0))
+
+
+def peak_response(
+    record: Record,
+    periods: Array,
+    angles_deg: Array,
+    damping: float = 0.05,
+    interpolation: Interpolation = "band-limited",
+    derivative: int = 0,
+) -> Array:
+    """Peak displacement, relative velocity (1) or absolute acceleration (2) by (period, angle)."""
+    check_oscillator(damping, interpolation)
+    linear, pair = interpolation == "linear", record.at_angle(0.0)
+    factors = _factors(periods, record.dt_s, linear)
+    peaks = np.empty((len(periods), len(angles_deg)))
+    finest = 1 if linear else int(factors.max())
+    fine = pair if finest == 1 else refine(pair, finest)
+    for factor in map(int, np.unique(factors)):
+        ground = subdivide(pair, factor) if linear else for_lines(fine[:, :: finest // factor])
+        chosen, dt = factors == factor, record.dt_s / factor
+        peaks[chosen] = peak_responses(
+            ground, dt, periods[chosen], damping, angles_deg, derivative, between=not linear
+        )
+    return peaks
 
 
 def pseudo_acceleration(
-    record: Record, periods_s: Sequence[float] | NDArray[np.float64], damping: float = 0.05
-) -> NDArray[np.float64]:
-    """ω² Sd in m/s², shaped (period, angle), with the free vibration after the record."""
-    low, high = PERIOD_RANGE_S
-    if not len(periods_s) or not all(low <= period <= high for period in periods_s):
-        raise bad_input("periods", "a period is out of range", f"Give {low:g} to {high:g} s")
-    if not 0 <= damping < 1:
-        cause = f"{damping:g} is not a damping ratio"
-        raise bad_input("damping", cause, "Give a fraction of critical, such as 0.05")
-    pair = record.at_angle(0.0)
-    refined = functools.cache(lambda n: np.ascontiguousarray(refine(pair, n, for_lines=True)))
-    spectra = []
-    for period in periods_s:
-        wanted = SAMPLES_PER_PERIOD * record.dt_s / max(period, 2.5 * record.dt_s)
-        factor = 2 ** max(0, math.ceil(math.log2(wanted)))
-        ground, dt = refined(factor), record.dt_s / factor
-        path = np.empty((2, ground.shape[1] + math.ceil(period / dt)))
-        respond(recurrence(period, damping, dt), ground, path)
-        spectra.append(peaks_by_angle(path) * (2 * np.pi / period) ** 2)
-    return np.array(spectra)
+    record: Record,
+    periods: Array,
+    angles_deg: Array,
+    damping: float = 0.05,
+    interpolation: Interpolation = "band-limited",
+) -> Array:
+    """ω² Sd in m/s², shaped (period, angle)."""
+    sd = peak_response(record, periods, angles_deg, damping, interpolation)
+    return sd * (2 * np.pi / periods[:, None]) ** 2
 
 
-def spectra(record: Record, periods_s: Sequence[float], *, damping: float = 0.05) -> xr.Dataset:
-    """Pseudo-acceleration in g by period and angle, with RotD50 and RotD100 (Boore 2010).
+def _rotation_independent(record: Record, sa: Array, basis: Array) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for percentile in (50, 100):
+        angle = rotation.closest_angle(basis, percentile)
+        azimuth = record.azimuth_at(ANGLES_DEG)[angle] % 180
+        found[f"roti{percentile}_g"] = ("period_s", sa[:, angle], {"units": "g"})
+        found[f"roti{percentile}_angle_deg"] = ((), float(angle), _DEGREES)
+        found[f"roti{percentile}_azimuth_deg"] = ((), azimuth, _DEGREES)
+    return found
 
-    The angle runs anticlockwise from the first component. The azimuth of RotD100, from 0 to
-    180°, is NaN where the record's azimuths are unknown.
+
+def spectra(
+    record: Record,
+    periods_s: ArrayLike = USUAL_PERIODS_S,
+    *,
+    damping: float = 0.05,
+    interpolation: Interpolation = "band-limited",
+    response: Response = "pseudo",
+    angles_deg: ArrayLike | None = None,
+    range_s: Sequence[float] | None = None,
+    from_epicentre_deg: ArrayLike | None = None,
+) -> xr.Dataset:
+    """Elastic spectra `sa_g`, `sv_m_s` and `sd_m` by period and angle, and summaries of Sa.
+
+    The angle runs anticlockwise from the first component, by default over every whole degree of
+    a half turn. Over those, `rotd0_g`, `rotd50_g` and `rotd100_g` are the least, the median and
+    the largest (Boore 2010); their azimuths, from 0 to 180°, are NaN where the record's are
+    unknown. `first_g`, `second_g` and `geometric_mean_g` are of the components as recorded.
+
+    A "pseudo" `response` is ω² Sd and ω Sd; a "true" one is the peak absolute acceleration and
+    relative velocity. The free vibration after the record counts. "linear" `interpolation` joins
+    the samples by straight lines, as providers' tables do, and so weakens short periods.
+
+    `range_s` adds `roti50_g` and `roti100_g`: the spectra at the one angle that stays closest to
+    RotD50 or RotD100 over that range of periods. `from_epicentre_deg` adds `sa_from_epicentre_g`
+    at angles anticlockwise from the line from the station to the epicentre.
     """
-    sa = pseudo_acceleration(record, periods_s, damping) / G
-    strongest = record.azimuth_at(ANGLES_DEG[sa.argmax(axis=1)]) % 180
-    return xr.Dataset(
-        {
-            "sa_g": (("period_s", "angle_deg"), sa, {"units": "g"}),
-            "rotd50_g": ("period_s", np.median(sa, axis=1), {"units": "g"}),
-            "rotd100_g": ("period_s", sa.max(axis=1), {"units": "g"}),
-            "rotd100_azimuth_deg": ("period_s", strongest, {"units": "degree"}),
-        },
-        coords={"period_s": np.array(periods_s, dtype=np.float64), "angle_deg": ANGLES_DEG},
-        attrs={"record": record.name, "damping": damping},
+    check_choice(response, ("pseudo", "true"), "--response")
+    periods, none = checked_periods(periods_s), np.empty(0)
+    asked = none if angles_deg is None else rotation.checked_angles(angles_deg)
+    turned = (
+        none if from_epicentre_deg is None else rotation.from_epicentre(record, from_epicentre_deg)
     )
+    angles = rotation.directions(record, asked, turned)
+
+    def peaks(at: Array, derivative: int, sd: Array | None = None) -> Array:
+        if response == "true" or sd is None:
+            order = derivative if response == "true" else 0
+            sd = peak_response(record, at, angles, damping, interpolation, order)
+        return sd if response == "true" else sd * (2 * np.pi / at[:, None]) ** derivative
+
+    sd = peaks(periods, 0)
+    sv, sa = peaks(periods, 1, sd), peaks(periods, 2, sd) / G
+    shown = GRID if angles_deg is None else slice(OTHERS.start, OTHERS.start + len(asked))
+    both, names = ("period_s", "angle_deg"), _NAMES[response]
+    variables: dict[str, Any] = {
+        "sa_g": (both, sa[:, shown], {"units": "g", "long_name": names[0]}),
+        "sv_m_s": (both, sv[:, shown], {"units": "m/s", "long_name": names[1]}),
+        "sd_m": (both, sd[:, shown], {"units": "m", "long_name": "displacement"}),
+    }
+    for name, values in rotation.summaries(record, sa).items():
+        key, attrs = (name, _DEGREES) if name.endswith("_deg") else (f"{name}_g", {"units": "g"})
+        variables[key] = ("period_s", values, attrs)
+    coords: dict[str, Any] = {
+        "period_s": periods,
+        "angle_deg": angles[shown],
+        "azimuth_deg": ("angle_deg", record.azimuth_at(angles[shown]), _DEGREES),
+    }
+    if range_s is not None:
+        variables |= _rotation_independent(record, sa, peaks(periods_across(range_s), 2)[:, GRID])
+    if from_epicentre_deg is not None:
+        coords["from_epicentre_deg"] = rotation.checked_angles(from_epicentre_deg)
+        dims = ("period_s", "from_epicentre_deg")
+        variables["sa_from_epicentre_g"] = (dims, sa[:, -len(turned) :], {"units": "g"})
+    about = {"damping": damping, "interpolation": interpolation, "response": response}
+    return xr.Dataset(variables, coords, {"record": record.name, **about})
 
 
 def arithmetic_average_sa(record: Record, period_s: float) -> float:
@@ -81,5 +198,6 @@ def arithmetic_average_sa(record: Record, period_s: float) -> float:
     The arithmetic mean, over evenly spaced periods from 0.1 to 1.8 times `period_s`, of the
     geometric mean of the two unrotated components' 5 %-damped spectra.
     """
-    sa = pseudo_acceleration(record, np.linspace(0.1, 1.8, 100) * period_s)
-    return float(np.sqrt(sa[:, 0] * sa[:, 90]).mean())
+    periods = periods_across([0.1 * period_s, 1.8 * period_s])
+    sa = pseudo_acceleration(record, periods, np.array([0.0, record.opening_deg]))
+    return float(np.sqrt(sa.prod(axis=1)).mean())

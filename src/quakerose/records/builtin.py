@@ -77,6 +77,7 @@ def _library() -> dict[str, list[Component]]:
                     station=station,
                     event=event,
                     notes=() if record_set == "farfield" else (_TURNED,),
+                    corrected=True,
                 )
                 for part in pair
             ]

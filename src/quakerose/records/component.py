@@ -20,6 +20,7 @@ class Station:
     name: str = ""
     latitude_deg: float | None = None
     longitude_deg: float | None = None
+    vs30_m_s: float | None = None
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,12 @@ def checked_samples(values: ArrayLike, dt_s: float, source: str) -> NDArray[np.f
     return samples
 
 
+def check_size(count: float, source: str, place: str = "") -> None:
+    if not 2 <= count <= MOST_SAMPLES:
+        cause = f"a component has {count:,.0f} samples"
+        raise bad_input(source, cause, f"Give a series of 2 to {MOST_SAMPLES:,}", place)
+
+
 @dataclass(frozen=True, eq=False)
 class Component:
     """Acceleration along one direction. A vertical one is positive upward."""
@@ -63,6 +70,9 @@ class Component:
     station: Station = Station()
     event: Event = Event()
     notes: tuple[str, ...] = ()
+    corrected: bool | None = None  # None where the file does not say
+    processing: tuple[str, ...] = ()  # what was done to it here, in order
+    recording: str = ""  # what the header shares with the other channels of this sensor and event
 
     def __post_init__(self) -> None:
         samples = checked_samples(self.acceleration_m_s2, self.dt_s, self.source)
@@ -75,4 +85,5 @@ def labelled(
     """A component whose direction is read from its name, such as '090', 'N-S' or 'DWN'."""
     sense = vertical_sense(label)
     upright = -acceleration_m_s2 if sense < 0 else acceleration_m_s2
-    return Component(upright, dt_s, source, label, azimuth_of(label), bool(sense), **known)
+    known.setdefault("azimuth_deg", azimuth_of(label))
+    return Component(upright, dt_s, source, label, vertical=bool(sense), **known)

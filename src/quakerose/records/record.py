@@ -9,11 +9,24 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from quakerose.compass import anticlockwise_from
+from quakerose.compass import anticlockwise_from, geodesic
 from quakerose.errors import bad_input, warn
 from quakerose.records.component import MOST_SAMPLES, Component, Event, Station, checked_samples
 
 MOST_SKEW_DEG = 20.0  # from a right angle; beyond it an azimuth is more likely wrong than skew
+
+
+def epicentre_line(station: Station, event: Event) -> tuple[float, float] | None:
+    """Azimuth in degrees and length in m of the geodesic from the station to the epicentre."""
+    ends = (station.latitude_deg, station.longitude_deg, event.latitude_deg, event.longitude_deg)
+    known = [value for value in ends if value is not None]
+    return geodesic(*known) if len(known) == 4 else None
+
+
+def processing_notes(corrected: bool | None, steps: Sequence[str]) -> tuple[str, ...]:
+    done = (f"Processing: {'; '.join(steps)}.",) if steps else ()
+    raw = "The record is uncorrected, so its velocity, displacement and long periods may drift."
+    return (*done, raw) if corrected is False else done
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +35,8 @@ class Record:
 
     `azimuths_deg` are those of the first and the second, clockwise from north. Without both,
     the second is taken to lie 90° anticlockwise of the first. The vertical is positive upward.
+    `corrected` says whether it has been filtered, and is None where that is not known;
+    `processing` lists what was done to it since it was read.
     """
 
     first_m_s2: NDArray[np.float64] = field(repr=False)
@@ -34,6 +49,8 @@ class Record:
     station: Station = Station()
     event: Event = Event()
     notes: tuple[str, ...] = ()
+    corrected: bool | None = None
+    processing: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         given = {
@@ -46,7 +63,7 @@ class Record:
             padded = np.pad(samples, (0, length - len(samples)))
             padded.flags.writeable = False
             object.__setattr__(self, key, padded)
-        if not abs(abs(self._opening_deg) - 90) <= MOST_SKEW_DEG:
+        if not abs(abs(self.opening_deg) - 90) <= MOST_SKEW_DEG:
             first, second = self.azimuths_deg
             cause = (
                 f"both horizontal components have the azimuth {first:g}°"
@@ -57,7 +74,8 @@ class Record:
             raise bad_input(self.name, cause, remedy)
 
     @property
-    def _opening_deg(self) -> float:
+    def opening_deg(self) -> float:
+        """How far the second component lies anticlockwise of the first."""
         first, second = self.azimuths_deg
         return 90.0 if first is None or second is None else anticlockwise_from(first, second)
 
@@ -66,15 +84,22 @@ class Record:
         return (len(self.first_m_s2) - 1) * self.dt_s
 
     @property
+    def epicentre_azimuth_deg(self) -> float | None:
+        """The azimuth from the station to the epicentre, if both are known and lie apart."""
+        line = epicentre_line(self.station, self.event)
+        return line[0] if line and line[1] > 0 else None
+
+    @property
     def assumptions(self) -> tuple[str, ...]:
-        """The notes, and what was done to make the horizontals a right-handed pair."""
+        """The notes, the processing, and what made the horizontals a right-handed pair."""
+        notes = (*self.notes, *processing_notes(self.corrected, self.processing))
         if None in self.azimuths_deg:
             turn = "The azimuths are not known: the second component is taken to lie 90° "
-            return (*self.notes, turn + "anticlockwise of the first.")
-        if abs(skew := abs(self._opening_deg) - 90) > 1e-9:
+            return (*notes, turn + "anticlockwise of the first.")
+        if abs(skew := abs(self.opening_deg) - 90) > 1e-9:
             note = f"The horizontals are {abs(skew):g}° from square and were made orthogonal."
-            return (*self.notes, note)
-        return self.notes
+            return (*notes, note)
+        return notes
 
     def at_angle(self, angle_deg: float = 0.0) -> NDArray[np.float64]:
         """Acceleration in m/s² along a building's x and y axes, shaped (2, samples).
@@ -82,7 +107,7 @@ class Record:
         The x axis lies `angle_deg` anticlockwise of the first component, and y 90° further.
         """
         # The second component records  first cos δ + across sin δ,  δ anticlockwise of the first.
-        opening, angle = np.radians([self._opening_deg, angle_deg])
+        opening, angle = np.radians([self.opening_deg, angle_deg])
         across = (self.second_m_s2 - self.first_m_s2 * np.cos(opening).round(15)) / np.sin(opening)
         cos, sin = np.cos(angle), np.sin(angle)
         return np.array(
@@ -133,6 +158,9 @@ def record_of(components: Sequence[Component]) -> Record:
     one, two = horizontal
     if len({part.station.name.casefold() for part in horizontal} - {""}) > 1:
         warn(f"{name}: the stations differ ('{one.station.name}', '{two.station.name}').")
+    elif len({part.recording for part in horizontal} - {""}) > 1:
+        warn(f"{name}: the headers are of different recordings or sensors.")
+    states = {part.corrected for part in horizontal}
     first, second, *upward = _aligned(horizontal + vertical, name)
     record = Record(
         first,
@@ -144,6 +172,8 @@ def record_of(components: Sequence[Component]) -> Record:
         station=one.station,
         event=one.event,
         notes=tuple(dict.fromkeys(notes)),
+        corrected=False if False in states else None if None in states else True,
+        processing=tuple(dict.fromkeys(step for part in components for step in part.processing)),
     )
     if first.any() and np.array_equal(first, second):
         warn(f"{name}: the two horizontal components are identical.")

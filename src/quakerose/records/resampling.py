@@ -15,13 +15,10 @@ from scipy import fft
 _GUARD = 256  # zeros that keep the record's end from wrapping round into its start
 
 
-def refine(
-    samples: NDArray[np.float64], factor: int, keep: float = 1.0, for_lines: bool = False
-) -> NDArray[np.float64]:
+def refine(samples: NDArray[np.float64], factor: int, keep: float = 1.0) -> NDArray[np.float64]:
     """`factor` times as many samples along the last axis, by zero-padding the spectrum.
 
-    `keep` is the share of the band that passes. With `for_lines`, it is the straight lines
-    between the new samples, not the samples themselves, that have the signal's spectrum.
+    `keep` is the share of the band that passes.
     """
     count = samples.shape[-1]
     size = 2 * fft.next_fast_len((count + _GUARD) // 2 + 1, real=True)
@@ -30,9 +27,21 @@ def refine(
     spectrum[..., cycles > keep / 2] = 0
     if factor > 1:
         spectrum[..., -1] /= 2  # the Nyquist term is shared with its mirror image
-    if for_lines:
-        spectrum /= np.sinc(cycles / factor) ** 2
     return np.asarray(fft.irfft(spectrum * factor, size * factor))[..., : count * factor]
+
+
+def for_lines(samples: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Rows whose straight lines, rather than their samples, have the signal's spectrum.
+
+    Lines weaken a frequency by (ω dt)² / 12, which a twelfth of the second difference restores.
+    """
+    return np.array([np.convolve(row, [-1 / 12, 14 / 12, -1 / 12]) for row in samples])
+
+
+def subdivide(samples: NDArray[np.float64], factor: int) -> NDArray[np.float64]:
+    """`factor` times as many samples in each row, on straight lines that end at zero."""
+    rises = np.diff(samples, append=0.0)[..., None] * (np.arange(factor) / factor)
+    return np.asarray(samples[..., None] + rises).reshape(len(samples), -1)
 
 
 def resample(samples: NDArray[np.float64], dt: float, step: float) -> NDArray[np.float64]:

@@ -7,31 +7,27 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from quakerose._version import __version__
 from quakerose.campaign.running import Progress, Run, run_all
-from quakerose.errors import bad_input
+from quakerose.errors import warn
 from quakerose.fragility.thresholds import VARGAS_ALZATE_2022
 from quakerose.intensity.measures import integral
+from quakerose.intensity.rotation import checked_angles as checked_angles
 from quakerose.records.record import Record
 from quakerose.structures.model import Model
 from quakerose.studies.results import FORMAT_VERSION
 
-MOST_ANGLES = 3600
 _PATH_POINTS = 3000
 _DEGREES = {"units": "degree"}
 
 
-def checked_angles(angles_deg: ArrayLike) -> NDArray[np.float64]:
-    angles = np.atleast_1d(np.asarray(angles_deg, dtype=np.float64))
-    if angles.ndim != 1 or not 0 < angles.size <= MOST_ANGLES:
-        raise bad_input("--angles", f"there are {angles.size} angles", f"Give 1 to {MOST_ANGLES}")
-    if not (np.abs(angles) <= 720).all():
-        raise bad_input("--angles", "an angle is out of range", "Give degrees from -720 to 720")
-    if len(np.unique(angles)) < len(angles):
-        raise bad_input("--angles", "an angle is given twice", "Give each once")
-    return angles
+def _warn_of_uncorrected(records: Sequence[Record]) -> None:
+    if raw := [record.name for record in records if record.corrected is False]:
+        names = ", ".join(raw[:3]) + f" and {len(raw) - 3} more" * (len(raw) > 3)
+        remedy = "Correct with --band, such as --band 0.1,25, or with quakerose.process."
+        warn(f"{names}: uncorrected, so that drift and noise enter the analysis. {remedy}")
 
 
 def run_at_angles(
@@ -43,6 +39,7 @@ def run_at_angles(
     progress: Progress | None,
 ) -> xr.Dataset:
     """Demands by `record` and `angle_deg`, and how each record's MIDR varies with the angle."""
+    _warn_of_uncorrected(records)
     runs = [Run(record, angle, scale) for record in records for angle in angles]
     flat = run_all(model, runs, workers, progress)
     grid = np.arange(len(runs)).reshape(len(records), -1)

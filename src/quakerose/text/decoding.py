@@ -21,6 +21,12 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a")) | dict.fromkeys(
 )
 
 
+def check_file_size(size: int, limit_mb: float, source: str | os.PathLike[str]) -> None:
+    if size > limit_mb * 1e6:
+        cause = f"the file has {size / 1e6:.0f} MB, and the limit is {limit_mb:g} MB"
+        raise bad_input(source, cause, "Check that it is the right file")
+
+
 def read_bytes(path: str | os.PathLike[str], limit_mb: float) -> bytes:
     """The file's content, if it is an ordinary file of at most `limit_mb` megabytes."""
     file = Path(path)
@@ -29,9 +35,7 @@ def read_bytes(path: str | os.PathLike[str], limit_mb: float) -> bytes:
         if not stat.S_ISREG(status.st_mode):
             kind = "a folder" if file.is_dir() else "a device or a pipe"
             raise bad_input(path, f"this is {kind}", "Name a file")
-        if status.st_size > limit_mb * 1e6:
-            cause = f"the file has {status.st_size / 1e6:.0f} MB, and the limit is {limit_mb:g} MB"
-            raise bad_input(path, cause, "Check that it is the right file")
+        check_file_size(status.st_size, limit_mb, path)
         return file.read_bytes()
     except FileNotFoundError:
         raise bad_input(path, "there is no such file", _remedy_for_missing(file)) from None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,8 +52,40 @@ def parse_rows(
     raise bad_input(source, cause, "Correct it, or get an undamaged copy", f"line {line}")
 
 
-def running_numbers(lines: Iterable[str], first_line: int, source: str) -> NDArray[np.float64]:
+def _if_all_plain(words: list[str], text: str) -> NDArray[np.float64] | None:
+    """The quick way, for undamaged data."""
+    try:
+        values = np.array(words, dtype=np.float64)
+    except ValueError:
+        return None
+    return values if "_" not in text and np.isfinite(values).all() else None
+
+
+def fixed_numbers(
+    lines: Sequence[str], first_line: int, width: int, source: str
+) -> NDArray[np.float64]:
+    """Numbers in Fortran fields of one width, which may touch: '0.338100.005'."""
+    text = "\n".join(lines)
+    # Where no two touch, the spaces may have been changed without harm.
+    words = text.split()
+    if max(map(len, words), default=0) <= width and (
+        (values := _if_all_plain(words, text)) is not None
+    ):
+        return values
+    rows = []
+    for n, line in enumerate(map(str.rstrip, lines), first_line):
+        if len(line) % width:
+            cause = f"the values do not stand in fields of {width} characters"
+            raise bad_input(source, cause, "Get an undamaged copy", f"line {n}")
+        rows.append((n, [line[at : at + width].strip() for at in range(0, len(line), width)]))
+    return parse_rows(rows, source)
+
+
+def running_numbers(lines: Sequence[str], first_line: int, source: str) -> NDArray[np.float64]:
     """Numbers that run on from line to line, also where a sign is all that parts two."""
+    text = "\n".join(lines)
+    if (values := _if_all_plain(text.split(), text)) is not None:
+        return values
     rows = [(n, _TOUCHING.sub(" ", line).split()) for n, line in enumerate(lines, first_line)]
     return parse_rows(rows, source)
 

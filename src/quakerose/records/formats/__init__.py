@@ -2,17 +2,50 @@
 
 from __future__ import annotations
 
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 from quakerose.records.component import Component
-from quakerose.records.formats import columns, peer
+from quakerose.records.formats import (
+    afad,
+    asa,
+    bhrc,
+    columns,
+    cosmos,
+    csmip,
+    cwb,
+    dyna,
+    geonet,
+    itaca,
+    knet,
+    miniseed,
+    peer,
+    renac,
+    renadic,
+    sac,
+    smc,
+)
 from quakerose.records.formats.options import Options
+from quakerose.text.sheets import table_text
+
+Content = TypeVar("Content", str, bytes, contravariant=True)
 
 
-class Format(Protocol):
-    def recognises(self, text: str) -> bool: ...
+class Format(Protocol[Content]):
+    def recognises(self, content: Content, /) -> bool: ...
 
-    def read(self, text: str, options: Options) -> list[Component]: ...
+    def read(self, content: Content, options: Options, /) -> list[Component]: ...
 
 
-FORMATS: tuple[Format, ...] = (peer, columns)
+BINARY_FORMATS: tuple[Format[bytes], ...] = (miniseed, sac)
+FORMATS: tuple[Format[str], ...] = (
+    *(peer, dyna, itaca, afad, knet, cosmos, geonet, csmip, smc, renadic, bhrc, asa, cwb, renac),
+    columns,  # takes whatever is left
+)
+
+
+def read_content(content: bytes, options: Options) -> list[Component]:
+    for binary in BINARY_FORMATS:
+        if binary.recognises(content):
+            return binary.read(content, options)
+    text = table_text(content, options.source)
+    return next(format_ for format_ in FORMATS if format_.recognises(text)).read(text, options)

@@ -29,6 +29,12 @@ _STEP = re.compile(
     re.I,
 )
 _COUNT = re.compile(r"\bnpts\s*[=:]\s*(\d{1,12})", re.I)
+_TITLED = [  # a lone series may have its direction in a title
+    re.compile(r"\b(?:component|direction|azimuth|orientation)\s*[:=]\s*(\S+)\s*$", re.I | re.M),
+    re.compile(r"\b(north.?south|east.?west|vertical) component", re.I),
+    re.compile(r"^recording station:.*\((\w+)\)\s*$", re.I | re.M),
+    re.compile(r"\A[A-Z]\w{2,5} +(000|090|ver)\s*\Z"),
+]
 
 
 def recognises(text: str) -> bool:
@@ -87,6 +93,12 @@ def _direction(heading: str) -> str:
     return ""
 
 
+def _titled_direction(preamble: str) -> str:
+    found = {match[1] for pattern in _TITLED for match in pattern.finditer(preamble[:5000])}
+    word = re.sub(r"[\s-]", "", found.pop()) if len(found) == 1 else ""
+    return _direction(word)
+
+
 def _layout(table: NumberTable) -> tuple[NDArray[np.float64], list[str]]:
     """The columns and their headings. Five or more to a row, with no clock, are one series."""
     width = int(table.widths[0])
@@ -131,7 +143,7 @@ def read(text: str, options: Options) -> list[Component]:
             column * options.factor(_stated_unit(heading, table.preamble)),
             dt,
             source,
-            _direction(heading),
+            _direction(heading) or (_titled_direction(preamble) if len(series) == 1 else ""),
             start_s=start,
         )
         for column, heading in series

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from quakerose.errors import bad_input
@@ -11,22 +12,30 @@ from quakerose.units import ACCELERATIONS, acceleration_unit
 _UNITS = "g, m/s2 or cm/s2"
 
 
+def given_unit(units: str) -> str:
+    if (given := acceleration_unit(units)) is None:
+        cause = f"'{units}' is not a unit of acceleration"
+        raise bad_input("--units", cause, f"Use one of: {', '.join(ACCELERATIONS)}")
+    return given
+
+
 @dataclass(frozen=True)
 class Options:
     source: str
     units: str | None = None
     dt_s: float | None = None
+    # Names and contents of the files beside this one, for a name or for '*.xml'.
+    beside: Callable[[str], Iterable[tuple[str, bytes]]] = lambda _: ()
+    insist: bool = True  # else they only serve a file that states none, as in a mixed folder
 
     def factor(self, stated: str | None) -> float:
         """What turns the file's values into m/s². A unit is never guessed."""
-        if self.units is None:
-            if stated is None:
-                cause = "the file does not state one unit of acceleration"
-                raise bad_input(self.source, cause, f"Give it with --units, such as {_UNITS}")
+        if stated is not None and (self.units is None or not self.insist):
             return ACCELERATIONS[stated]
-        if (given := acceleration_unit(self.units)) is None:
-            cause = f"'{self.units}' is not a unit of acceleration"
-            raise bad_input("--units", cause, f"Use one of: {', '.join(ACCELERATIONS)}")
+        if self.units is None:
+            cause = "the file does not state one unit of acceleration"
+            raise bad_input(self.source, cause, f"Give it with --units, such as {_UNITS}")
+        given = given_unit(self.units)
         if stated is not None and ACCELERATIONS[stated] != ACCELERATIONS[given]:
             cause = f"the file states {stated}, but --units says {given}"
             raise bad_input(self.source, cause, "Leave --units out, or correct the file")
@@ -38,7 +47,11 @@ class Options:
                 cause = "the file has no time column and does not state its time step"
                 raise bad_input(self.source, cause, "Give the step in seconds with --dt")
             return self.dt_s
-        if self.dt_s is not None and not math.isclose(stated, self.dt_s, rel_tol=1e-3):
+        if (
+            self.insist
+            and self.dt_s is not None
+            and not math.isclose(stated, self.dt_s, rel_tol=1e-3)
+        ):
             cause = f"the file's time step is {stated:g} s, but --dt says {self.dt_s:g} s"
             raise bad_input(self.source, cause, "Leave --dt out, or correct the file")
         return stated

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from quakerose.compass import azimuth_of
 from quakerose.errors import bad_input
-from quakerose.records.component import Component, Event, Station, labelled
+from quakerose.records.component import Component, Event, Station, check_size, labelled
 from quakerose.records.formats.options import Options, check_count
 from quakerose.text.numbers import number, running_numbers
 from quakerose.units import acceleration_units_in
@@ -68,11 +68,12 @@ def read(text: str, options: Options) -> list[Component]:
         cause = f"the file holds {quantity[1].lower()}, not acceleration"
         raise bad_input(source, cause, "Give the record's AT2 file", f"line {place}")
     stated = acceleration_units_in(kind.upper().partition("UNITS")[2])
+    check_size(count, source, f"line {last}")
     values = running_numbers(lines[last:], last + 1, source)
     if 0 < len(values) - count < 8 and not values[count:].any():
         values = values[:count]  # some writers fill the last line with zeros
     check_count(len(values), count, source, f"line {last}")
     event, station, label = _names(header[-2][1]) if len(header) > 1 else ("", "", "")
     acceleration = values * options.factor(stated[0] if stated else None)
-    known = {"station": Station(station), "event": Event(event)}
+    known = {"station": Station(station), "event": Event(event), "corrected": True}
     return [_oriented(labelled(acceleration, options.step(dt), source, label, **known))]

@@ -1,0 +1,1 @@
+"""Folders of records: grouping their files, and an index of their measures."""

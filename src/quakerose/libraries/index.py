@@ -1,0 +1,108 @@
+"""The index of a library: what is known of each file and each recording, in SQLite."""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+import json
+import os
+import sqlite3
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from quakerose.errors import bad_input
+from quakerose.files import output_folder
+
+NAME = ".quakerose-library.sqlite"
+VERSION = 1  # of the layout
+REVISION = 1  # of the readers and measures; raising it has every record read again
+_APPLICATION = 0x51524C42  # 'QRLB'
+_COMMIT_EVERY = 50  # entries; an interrupted scan loses no more
+_SCHEMA = f"""
+    BEGIN;
+    CREATE TABLE IF NOT EXISTS entries (key TEXT PRIMARY KEY, stamp TEXT, content TEXT);
+    PRAGMA application_id = {_APPLICATION};
+    PRAGMA user_version = {VERSION};
+    COMMIT;
+"""
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:24]
+
+
+def usual_place(top: Path) -> Path:
+    """In the folder; for an archive or a folder that is read-only, in the user's cache."""
+    inside = top / NAME
+    if (
+        top.is_dir()
+        and os.access(top, os.W_OK)
+        and (os.access(inside, os.W_OK) or not inside.exists())
+    ):
+        return inside
+    cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+    folder = Path(cache) if cache else Path.home() / ".cache"
+    return folder / "quakerose" / f"library-{digest(str(top.resolve()))}.sqlite"
+
+
+class Index:
+    """JSON by key. An entry holds for as long as its stamp, a digest of what it came from."""
+
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._connection, self._seen, self._unsaved = connection, set[str](), 0
+
+    def get(self, key: str) -> tuple[str, Any]:
+        """The stamp and the content."""
+        self._seen.add(key)
+        query = "SELECT stamp, content FROM entries WHERE key = ?"
+        row = self._connection.execute(query, (json.dumps(key),)).fetchone()
+        return (row[0], json.loads(row[1])) if row else ("", {})
+
+    def put(self, key: str, stamp: str, content: Any) -> None:
+        self._seen.add(key)
+        row = (json.dumps(key), stamp, json.dumps(content))  # JSON also holds undecodable names
+        self._connection.execute("INSERT OR REPLACE INTO entries VALUES (?, ?, ?)", row)
+        self._unsaved += 1
+        if self._unsaved % _COMMIT_EVERY == 0:
+            self._connection.commit()
+
+    def forget_the_rest(self) -> None:
+        keys = [key for (key,) in self._connection.execute("SELECT key FROM entries")]
+        gone = [(key,) for key in keys if json.loads(key) not in self._seen]
+        self._connection.executemany("DELETE FROM entries WHERE key = ?", gone)
+
+
+def _prepare(connection: sqlite3.Connection, source: str) -> None:
+    application, version, tables = (
+        connection.execute(query).fetchone()[0]
+        for query in (
+            "PRAGMA application_id",
+            "PRAGMA user_version",
+            "SELECT count(*) FROM sqlite_master",
+        )
+    )
+    if not tables:
+        connection.executescript(_SCHEMA)
+    elif application != _APPLICATION:
+        raise bad_input(source, "this is not the index of a library", "Name another with --index")
+    elif version > VERSION:
+        cause = f"the index has format {version}, and this quakerose knows {VERSION}"
+        raise bad_input(source, cause, "Upgrade quakerose, or delete the index to build it anew")
+
+
+@contextlib.contextmanager
+def opened(path: Path | None) -> Iterator[Index]:
+    """The index at `path`, or for None one that is not kept."""
+    if path is not None:
+        output_folder(path.parent)
+    try:
+        with contextlib.closing(sqlite3.connect(path or ":memory:", timeout=30)) as connection:
+            _prepare(connection, str(path))
+            try:
+                yield Index(connection)
+            finally:
+                connection.commit()
+    except sqlite3.DatabaseError as error:
+        remedy = "Let any other scan finish; else delete it to build it anew, or give --index"
+        raise bad_input(str(path), f"the index cannot be used ({error})", remedy) from None

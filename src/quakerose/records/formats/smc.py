@@ -1,0 +1,50 @@
+"""The USGS's SMC files: 11 lines of text, 48 integers, 50 reals, comments, then cm/s²."""
+
+from __future__ import annotations
+
+from quakerose.compass import vertical_sense
+from quakerose.records.component import Component, Event, Station, labelled
+from quakerose.records.formats.header import opens_with, position, whole
+from quakerose.records.formats.options import Options
+
+_KINDS = r"(UN)?CORRECTED ACCELEROGRAM|VELOCITY|DISPLACEMENT|RESPONSE SPECTRA|FOURIER|UNKNOWN"
+_NO_INTEGER, _NO_REAL = -32768, 1e38
+_INTEGERS_ROW, _REALS_ROW, _COMMENTS_ROW = 11, 17, 27
+
+
+def recognises(text: str) -> bool:
+    return opens_with(text, rf"[0-6] +({_KINDS})")
+
+
+def read(text: str, options: Options) -> list[Component]:
+    file = whole(text, options.source)
+    kind = file.line(0)[2:].lower()
+    if "accelerogram" not in kind:
+        remedy = "Give the record's file of acceleration"
+        raise file.error(f"the file holds {kind}, not acceleration", 0, remedy)
+    # Both are numbered from 1, as in the format's description.
+    integers = enumerate(file.samples(48, _INTEGERS_ROW, _REALS_ROW, 10).tolist(), 1)
+    integer = {n: int(value) for n, value in integers if value != _NO_INTEGER}.get
+    reals = enumerate(file.samples(50, _REALS_ROW, _COMMENTS_ROW, 15).tolist(), 1)
+    real = {n: value for n, value in reals if value < _NO_REAL}.get
+    if (rate := real(2, 0.0)) <= 0:
+        cause = "the header gives no sampling rate, so the samples are not evenly spaced"
+        raise file.error(cause, _REALS_ROW, "Give the corrected file of this record")
+    values = file.samples(integer(17, 0), _COMMENTS_ROW + max(0, integer(16, 0)), width=10)
+    label = file.text("component =(.*)")
+    if not vertical_sense(label):
+        upright = {0: "up", 180: "down"}.get(integer(13, 90))
+        label = upright or str(integer(14, label))
+    station = file.text("^station =(.*?)component")
+    return [
+        labelled(
+            values * options.factor("cm/s2"),
+            options.step(1 / rate),
+            options.source,
+            label,
+            station=Station(station, *position(real(11), real(12))),
+            event=Event(file.line(3), *position(real(3), real(4)), real(5), real(6) or real(8)),
+            corrected=kind.startswith("corrected"),
+            recording=f"{kind} {file.line(3)} {station}",
+        )
+    ]
