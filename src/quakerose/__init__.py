@@ -36,7 +36,9 @@ if TYPE_CHECKING:
     from quakerose.structures.model import read_model as read_model
     from quakerose.structures.opensees.export import export_opensees as export_opensees
     from quakerose.studies.checking import check as check
+    from quakerose.studies.pushover import pushover as pushover
     from quakerose.studies.sweep import sweep as sweep
+    from quakerose.viewing import view as view
 
 _HOMES = {
     "Event": "records.component",
@@ -64,6 +66,8 @@ _HOMES = {
     "save_record": "jobs",
     "spectra": "intensity.spectra",
     "sweep": "studies.sweep",
+    "pushover": "studies.pushover",
+    "view": "viewing",
 }
 __all__ = list(_HOMES)
 

@@ -97,14 +97,16 @@ def test_rayleigh_ratios_are_met_at_both_periods():
 
 @pytest.mark.parametrize("step", [0.0005, 0.002, 0.01])
 def test_the_added_mass_makes_the_step_stable(frame, step):
-    mass = np.diag(stable_mass(frame.network, step))
-    highest = linalg.eigvalsh(frame.network.initial_stiffness.toarray(), mass)[-1]
+    mass = np.diag(stable_mass(frame.frame.network, step))
+    highest = linalg.eigvalsh(frame.frame.network.initial_stiffness.toarray(), mass)[-1]
     assert 0.5 < highest * step**2 / 4 < 0.8
 
 
 def test_the_added_mass_barely_changes_the_periods(frame):
-    heavier = natural_modes(dataclasses.replace(frame.network, mass=frame.plan.mass))
-    assert heavier.periods[:9] == pytest.approx(frame.modes.periods[:9], rel=0.005)
+    heavier = natural_modes(
+        dataclasses.replace(frame.frame.network, mass=frame.frame.plan(False).mass)
+    )
+    assert heavier.periods[:9] == pytest.approx(frame.frame.modes.periods[:9], rel=0.005)
 
 
 @pytest.mark.parametrize("law", ["peak-oriented", "bilinear", "elastic"])
@@ -112,7 +114,7 @@ def test_the_added_mass_barely_changes_the_periods(frame):
 def test_energy_balances_within_one_percent(law, damped):
     text = edited("benchmark-frame", ('law = "peak-oriented"', f'law = "{law}"'))
     text = text[: text.index("[damping]")] + f"[damping]\nkind = {damped}"
-    ready = model_of(text).plan
+    ready = model_of(text).frame.plan(False)
     motion = motion_of(noise_record(pga=8.0), ready.step)
     for found in solve([Analysis(ready, motion, angle) for angle in range(WIDTH)]):
         assert found.status == Status.OK
@@ -122,9 +124,9 @@ def test_energy_balances_within_one_percent(law, damped):
 
 def test_the_frame_converges_with_the_step(frame):
     def drifts(step):
-        ready, motion = plan(frame.network, step), motion_of(noise_record(pga=8.0), step)
+        ready, motion = plan(frame.frame.network, step), motion_of(noise_record(pga=8.0), step)
         found = solve([Analysis(ready, motion, angle) for angle in range(WIDTH)])
-        return np.array([each.peaks[frame.wiring.drifts, 2] for each in found])
+        return np.array([each.peaks[frame.frame.wiring.drifts, 2] for each in found])
 
     converged = drifts(0.00025)
     errors = [np.abs(drifts(step) / converged - 1).mean() for step in (0.004, 0.002, 0.001)]
@@ -140,16 +142,16 @@ def assert_identical(first, second):
 def test_a_run_is_bit_for_bit_the_same_in_any_lane_beside_any_neighbours(frame):
     other = model_of(
         edited("benchmark-frame", ("gpa = 23", "gpa = 35"), ("kn_m = 70", "kn_m = 40"))
-    ).plan
-    assert other.step != frame.plan.step
+    ).frame.plan(False)
+    assert other.step != frame.frame.plan(False).step
 
     def analysis(ready, seed, seconds, scale):
         return Analysis(ready, motion_of(noise_record(seed, seconds), ready.step), seed, scale)
 
     kinds = [
-        analysis(frame.plan, 1, 3.0, 1.5),
+        analysis(frame.frame.plan(False), 1, 3.0, 1.5),
         analysis(other, 2, 1.0, 1.0),
-        analysis(frame.plan, 3, 5.0, 40.0),
+        analysis(frame.frame.plan(False), 3, 5.0, 40.0),
         analysis(dataclasses.replace(other, mass=other.mass / 10), 4, 2.0, 1.0),
     ]
     alone = [solve([each])[0] for each in kinds]
@@ -186,10 +188,10 @@ def test_a_batch_can_be_stopped(frame):
     stop = threading.Event()
     stop.set()
     with pytest.raises(CancelledError):
-        solve([Analysis(frame.plan, np.zeros((100_000, 3)))], stop)
+        solve([Analysis(frame.frame.plan(False), np.zeros((100_000, 3)))], stop)
 
 
 def test_unlike_networks_cannot_share_a_batch(frame):
     lone = Analysis(plan(oscillator(Elastic(40.0))), np.zeros((5, 3)))
     with pytest.raises(ValueError, match="connected alike"):
-        solve([lone, Analysis(frame.plan, np.zeros((5, 3)))])
+        solve([lone, Analysis(frame.frame.plan(False), np.zeros((5, 3)))])

@@ -58,6 +58,7 @@ def test_base_shear_is_the_strength_of_a_sway_mechanism():
     """Four columns with plastic hinges at both ends carry 4 · 2 My / h."""
     portal = model_of("""
         geometry = {storey_heights_m = [3], bays_x_m = [5], bays_y_m = [5]}
+        analysis = {gravity = false}
         floors = [{mass_t = 60}]
         beams = [{elastic_modulus_gpa = 30, inertia_m4 = 2e-3, law = "elastic"}]
         [[columns]]

@@ -14,7 +14,7 @@ from quakerose import InputError, InputWarning, modes, read_model, sweep
         ("mass_t = 97.48", "mass_t = true", "true does not fit"),
         ("mass_t = 97.48", "mass_t = nan", "finite"),
         ("mass_t = 97.48", "mass_t = 97,48", "line 16.*decimals with a point"),
-        ("mass_t = 97.48", "", "mass_t is missing for storey 1, 2, 3, 4"),
+        ("mass_t = 97.48", "", "slab at storey 1, x 1, y 1 and 35 more: its mass is missing"),
         ("mass_t = 97.48", "mass_t = 97480000", "not that of a structure"),
         ('"Benchmark frame"', "“Benchmark”", "curly quotes"),
         ("storeys = [4]", "storeys = [5]", r"columns\[5\].storeys: there is no storey 5"),
@@ -55,9 +55,8 @@ def test_a_file_saved_on_windows(tmp_path, frame, encoding):
 
 
 def test_a_coarse_step_draws_a_warning():
-    model = model_of(edited("benchmark-frame", ("[analysis]", "[analysis]\ntime_step_s = 0.008")))
     with pytest.warns(InputWarning, match="lengthens a period"):
-        sweep(model, noise_record(seconds=1), angles_deg=[0])
+        model_of(edited("benchmark-frame", ("[analysis]", "[analysis]\ntime_step_s = 0.008")))
 
 
 def test_a_run_of_too_many_steps_is_refused():

@@ -53,6 +53,9 @@ def sweep(
         str, Option(metavar="A", help="A list such as 0,45 or a range, without its end.")
     ] = "0:180:1",
     scale: options.Scale = 1.0,
+    samples: Annotated[
+        int | None, Option(metavar="N", help="Samples of the uncertain materials.")
+    ] = None,
     workers: options.Workers = None,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Folder for a report and all demands.")
@@ -79,19 +82,24 @@ def sweep(
             record,
             angles_deg=angles_deg,
             scale=scale,
+            samples=samples,
             workers=workers,
             progress=progress,
         )
     report = str(quakerose.save(result, out).resolve()) if out else None
+    from quakerose.studies.common import over_samples
+
+    typical = over_samples(result)
     if as_json:
         return say_json(
             {"angles_deg": result["angle_deg"], "azimuths_deg": result["azimuth_deg"]}
-            | {key: result[key] for key in ("midr", "status")}
+            | {key: typical[key] for key in ("midr", "status")}
+            | ({f"{key}_by_sample": result[key] for key in ("midr", "status")} if samples else {})
             | {key: result.attrs[key] for key in ("runs", "solver_cpu_s")}
             | {"assumptions": result.attrs["assumptions"].splitlines(), "report": report}
         )
     every = 1 if len(angles_deg) <= _MOST_ROWS else len(angles_deg) // 12
-    rows = result.isel(angle_deg=slice(None, None, every))
+    rows = typical.isel(angle_deg=slice(None, None, every))
     say_table(
         {
             "angle (deg)": (rows["angle_deg"], "g"),

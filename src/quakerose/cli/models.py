@@ -122,7 +122,7 @@ def view(
     azimuths: options.Azimuths = None,
     as_json: options.Json = False,
 ) -> None:
-    """Write a page of the model: geometry, modes, sections, pushovers, and a run if you name one."""
+    """Write a page of the model: geometry, modes, sections, pushovers, and perhaps a run."""
     record = quakerose.read_record(files, **options.reading(units, dt, azimuths)) if files else None
     page = quakerose.view(model, record, out=out, angle_deg=angle, scale=scale).resolve()
     return say_json({"report": str(page)}) if as_json else say(f"Page: {page}")

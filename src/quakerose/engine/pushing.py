@@ -67,7 +67,7 @@ def push(
 
     ahead, turned_at, speed = list(targets), 0.0, 0.0
     for displacement in recorder.samples(round(period / _SAMPLES_PER_PERIOD / step)):
-        reached = control @ (displacement[:-1] - plan.rest)
+        reached = float(control @ (displacement[:-1] - plan.rest))
         if not (ahead[0] - reached) * (ahead[0] - turned_at) > 0:
             turned_at = ahead.pop(0)
             if not ahead or not np.isfinite(reached):

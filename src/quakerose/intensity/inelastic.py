@@ -18,8 +18,8 @@ from quakerose.engine.damping import mass_proportional
 from quakerose.engine.lanes import WIDTH
 from quakerose.engine.laws import Bilinear, PeakOriented
 from quakerose.engine.laws.law import Law
+from quakerose.engine.loading import Analysis, Plan
 from quakerose.engine.network import Assembly, Axis, Form, Signal
-from quakerose.engine.packing import Analysis
 from quakerose.engine.solving import solve
 from quakerose.engine.timestep import LONGEST_STEP_S, Plan, plan
 from quakerose.errors import bad_input, warn

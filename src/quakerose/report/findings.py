@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
 import xarray as xr
+
+from quakerose.studies.common import over_samples
 
 
 @dataclass(frozen=True)
@@ -20,7 +23,13 @@ def _percent(value: xr.DataArray, digits: int = 2) -> str:
 
 def shown_runs(result: xr.Dataset) -> xr.Dataset:
     """The runs of the record that the rose shows."""
-    return result.sel(record=result.attrs["shown_record"]) if "record" in result.dims else result
+    if "record" in result.dims:
+        return result.sel(record=result.attrs["shown_record"])
+    if "sample" not in result.dims:
+        return result
+    spread = result["midr"].quantile([0.16, 0.84], "sample")
+    low, high = (each.drop_vars("quantile") for each in spread)
+    return over_samples(result).assign(midr_p16=low, midr_p84=high)
 
 
 def record_title(runs: xr.Dataset) -> str:
@@ -79,4 +88,8 @@ def finding(result: xr.Dataset) -> Finding:
         numbers.append((typical, "missed for the median record"))
     else:
         numbers.append((f"{float(worst / least):.2f}", "largest over smallest drift"))
+    if runs.attrs["repeats_every_deg"] == 360 and 0 < np.ptp(runs["angle_deg"].values) < 180:
+        sentences.append(
+            "The response need not repeat after 180°: add --angles 0:360 for the rest."
+        )
     return Finding(headline, sentences + _status_warnings(result), numbers)

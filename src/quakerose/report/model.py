@@ -93,7 +93,8 @@ def _pushovers(model: Inspection) -> list[Figure]:
             )
         plot.update_xaxes(rangemode="tozero")
         caption = (
-            f"First-mode loads. The equivalent oscillator has {float(push['equivalent_period_s']):.2f} s "
+            "First-mode loads. The equivalent oscillator has a period of "
+            f"{float(push['equivalent_period_s']):.2f} s "
             f"and yields at {float(push['equivalent_yield_sa_g']):.3f} g."
         )
         figures.append(Figure(f"pushover_{axis}", f"Along {axis}", caption, plot, curve))
@@ -111,11 +112,11 @@ def _run(run: Shaken) -> list[Figure]:
             )
     caption = "The storey that drifts most; the table has them all."
     figures = [Figure("drift_history", f"Drift of storey {storey}", caption, plot, run.drifts)]
-    for name, rows in run.loops.groupby("member", sort=False):
-        plot, kind = style.canvas("Chord rotation (rad)", "Moment (kN·m)"), str(name).split()[0]
+    for member, rows in run.loops.groupby("member", sort=False):
+        plot, kind = style.canvas("Chord rotation (rad)", "Moment (kN·m)"), str(member).split()[0]
         line = {"color": style.BLUE, "width": 1.2}
         plot.add_scatter(x=rows["chord_rotation_rad"], y=rows["moment_kn_m"], line=line)
-        caption = f"Of the {name}."
+        caption = f"Of the {member!s}."
         figures.append(
             Figure(f"{kind}_loops", f"The {kind} hinge that takes most energy", caption, plot, rows)
         )

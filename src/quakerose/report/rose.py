@@ -69,6 +69,26 @@ def _add_rings(plot: go.Figure, runs: xr.Dataset, top: float) -> None:
             )
 
 
+def _add_curve(
+    plot: go.Figure,
+    spokes: NDArray[np.float64],
+    percent: NDArray[np.float64],
+    width: int,
+    **look: object,
+) -> None:
+    """Round the circle, broken where angles are too far apart to be joined."""
+    theta, r = np.append(spokes, spokes[0] + 360), np.append(percent, percent[0])
+    gaps = np.flatnonzero(np.diff(theta) > _WIDEST_GAP_DEG) + 1
+    plot.add_scatterpolar(
+        r=np.insert(r, gaps, np.nan),
+        theta=np.insert(theta, gaps, np.nan),
+        mode="lines+markers" if len(gaps) > 1 else "lines",
+        line={"color": style.BLUE, "width": width},
+        hovertemplate="%{theta:.4~g}: %{r:.3f} %<extra></extra>",
+        **look,
+    )
+
+
 def _mark(plot: go.Figure, name: str, angles: object, percent: object, **marker: object) -> None:
     plot.add_scatterpolar(
         r=np.atleast_1d(np.asarray(percent)),
@@ -85,18 +105,15 @@ def rose(runs: xr.Dataset) -> Figure:
     spokes, source = _round_the_circle(runs)
     percent, status = runs["midr"].values[source] * 100, runs["status"].values[source]
     top = 1.12 * float(np.nanmax([*percent, 1e-6]))
-    joined = np.diff([*spokes, spokes[0] + 360]).max() <= _WIDEST_GAP_DEG
+    bands = [name for name in ("midr_p16", "midr_p84") if name in runs]
+    top = float(np.nanmax([top, *(105 * runs[name].max() for name in bands)]))
 
     plot = style.canvas()
     _add_rings(plot, runs, top)
-    plot.add_scatterpolar(
-        r=[*percent, percent[0]],
-        theta=[*spokes, spokes[0]],
-        mode="lines" if joined else "markers",
-        line={"color": style.BLUE, "width": 3},
-        name="peak drift",
-        hovertemplate="%{theta:.4~g}: %{r:.3f} %<extra></extra>",
-    )
+    for name in bands:
+        look = {"name": "16 to 84 % of samples", "showlegend": name == bands[0]}
+        _add_curve(plot, spokes, runs[name].values[source] * 100, 1, **look)
+    _add_curve(plot, spokes, percent, 3, name="peak drift")
     if (down := status == "collapsed").any():
         _mark(plot, "collapsed", spokes[down], percent[down], color=style.INK, symbol="x", size=9)
     if runs["as_recorded_midr"].notnull():
@@ -142,5 +159,6 @@ def rose(runs: xr.Dataset) -> Figure:
     )
     if runs.attrs["repeats_every_deg"] == 180:
         caption += " The response repeats every 180°."
-    table = runs[["midr", "status"]].to_dataframe()[["azimuth_deg", "midr", "status"]]
+    names = ["midr", *bands, "status"]
+    table = runs[names].to_dataframe()[["azimuth_deg", *names]]
     return Figure("rose", "Drift by incidence angle", caption, plot, table.reset_index())

@@ -86,14 +86,20 @@ def geometry(model: Inspection) -> Figure:
 
 
 def mode_shapes(model: Inspection) -> list[Figure]:
-    figures, size = [], 0.12 * model.parts["z2_m"].max()
-    members = (model.parts["kind"] != "wall").to_numpy()
+    figures, size = [], 0.3 * model.parts["z2_m"].max()
+    # Inner members would hide the shape, so only those on the outer grid lines are drawn.
+    parts = model.parts
+    outer = [
+        parts[f"{a}1_m"].eq(parts[f"{a}2_m"]) & parts[f"{a}1_m"].isin([0, parts[f"{a}2_m"].max()])
+        for a in "xy"
+    ]
+    members = ((outer[0] | outer[1]) & (parts["kind"] != "wall")).to_numpy()
     for number, shape in model.mode_shapes.groupby("mode"):
         moved = model.parts.copy()
         for name in ("x1", "y1", "x2", "y2"):
             moved[f"{name}_m"] += size * shape[f"d{name}"].to_numpy()
         groups = [
-            ("", model.parts[members], {"color": style.GRID, "width": 1}),
+            ("", model.parts[members], {"color": "#C5CCD3", "width": 1}),
             ("", moved[members], {"color": style.BLUE, "width": 1.4}),
         ]
         row = model.modes.set_index("mode").loc[[number]].iloc[0]

@@ -21,9 +21,11 @@ def write_report(result: xr.Dataset, folder: Path) -> Path:
     lead = rose(runs)
     sections = {f"Under {record_title(runs)}": [ground_path(runs), drift_profiles(runs)]}
     tables = {
-        "runs": table_over(result, "record", "angle_deg"),
-        "storeys": table_over(result, "record", "angle_deg", "storey"),
+        "runs": table_over(result, "record", "sample", "angle_deg"),
+        "storeys": table_over(result, "record", "sample", "angle_deg", "storey"),
     }
+    if "member" in result.dims:
+        tables["members"] = table_over(runs, "angle_deg", "member")
     if many:
         drawn = (fragility.cloud, fragility.curves, fragility.underestimates)
         sections[f"Under all {result.sizes['record']} records"] = [draw(result) for draw in drawn]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,12 +11,13 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from quakerose._version import __version__
-from quakerose.campaign.running import Progress, Run, run_all
+from quakerose.campaign.running import Progress, Run, run_all, shakes_vertically
 from quakerose.errors import warn
 from quakerose.fragility.thresholds import VARGAS_ALZATE_2022
 from quakerose.intensity.measures import integral
 from quakerose.intensity.rotation import checked_angles as checked_angles
 from quakerose.records.record import Record
+from quakerose.structures.frame.assumptions import assumptions
 from quakerose.structures.model import Model
 from quakerose.studies.results import FORMAT_VERSION
 
@@ -30,6 +32,21 @@ def _warn_of_uncorrected(records: Sequence[Record]) -> None:
         warn(f"{names}: uncorrected, so that drift and noise enter the analysis. {remedy}")
 
 
+def over_samples(result: xr.Dataset) -> xr.Dataset:
+    """Medians over any samples. An angle has collapsed if half of those that ran there did."""
+    if "sample" not in result.dims:
+        return result
+    ran, fell = (
+        (result["status"] != "failed").sum("sample"),
+        (result["status"] == "collapsed").sum("sample"),
+    )
+    status = np.where(ran == 0, "failed", np.where(2 * fell >= ran, "collapsed", "ok"))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "All-NaN")
+        medians = result.drop_vars("status").median("sample", keep_attrs=True)
+    return medians.assign(status=ran.copy(data=status))
+
+
 def run_at_angles(
     model: Model,
     records: Sequence[Record],
@@ -37,20 +54,28 @@ def run_at_angles(
     scale: float,
     workers: int | None,
     progress: Progress | None,
+    samples: int | None = None,
 ) -> xr.Dataset:
     """Demands by `record` and `angle_deg`, and how each record's MIDR varies with the angle."""
     _warn_of_uncorrected(records)
-    runs = [Run(record, angle, scale) for record in records for angle in angles]
-    flat = run_all(model, runs, workers, progress)
-    grid = np.arange(len(runs)).reshape(len(records), -1)
-    result = flat.isel(run=xr.DataArray(grid, dims=("record", "angle_deg"))).assign_coords(
+    # Samples lead, so that each is built once and its angles share batches.
+    drawn = range(samples) if samples else [None]
+    runs = [Run(record, angle, scale, n) for record in records for n in drawn for angle in angles]
+    flat = run_all(model, runs, workers, progress, by_member=len(records) == 1)
+    grid = xr.DataArray(
+        np.arange(len(runs)).reshape(len(records), len(drawn), -1),
+        dims=("record", "sample", "angle_deg"),
+    )
+    result = flat.isel(
+        run=grid.assign_coords(sample=list(drawn)) if samples else grid[:, 0]
+    ).assign_coords(
         record=[record.name for record in records],
         angle_deg=("angle_deg", angles, _DEGREES),
         azimuth_deg=(("record", "angle_deg"), [r.azimuth_at(angles) for r in records], _DEGREES),
         event=("record", [record.event.name for record in records]),
         station=("record", [record.station.name for record in records]),
     )
-    midr = result["midr"]
+    midr = over_samples(result[["midr", "status"]])["midr"]
     as_recorded = midr.where(midr["angle_deg"] % 360 == 0).max("angle_deg")
     worst = midr.max("angle_deg")
     return result.assign(
@@ -81,8 +106,16 @@ def with_context(
     result: xr.Dataset, kind: str, model: Model, shown: Record, scale: float, notes: Sequence[str]
 ) -> xr.Dataset:
     """Add all that a report needs, so that it can be drawn from the stored results alone."""
-    skeleton = model.skeleton
-    feet = np.array([skeleton.place(c.top)[:2] for c in skeleton.columns if c.top.level == 1])
+    outline = model.frame.outline
+    feet = np.array([outline.place(top)[:2] for top in outline.columns if top.level == 1])
+    symmetric = "sample" not in result.dims and model.frame.repeats_every_half_turn()
+    plan = model.frame.plan(shakes_vertically(model, shown))
+    notes = [
+        f"Central differences at a step of {plan.step * 1000:.2f} ms; the mass added to joints "
+        f"lengthens the governing periods by at most {plan.period_shift:.2%}.",
+        f"{'The' if shakes_vertically(model, shown) else 'No'} vertical component is applied.",
+        *notes,
+    ]
     thresholds = "Damage thresholds are those that Vargas-Alzate et al. (2022, Table 2) derived "
     thresholds += "for their own frames. Their state 'collapse' is nominal and stops no run."
     return result.assign(
@@ -100,8 +133,8 @@ def with_context(
         model_file=model.text,
         period_x_s=model.sway_periods[0],
         period_y_s=model.sway_periods[1],
-        repeats_every_deg=180 if model.repeats_every_half_turn else 360,
+        repeats_every_deg=180 if symmetric else 360,
         shown_record=shown.name,
         scale=float(scale),
-        assumptions="\n".join([*model.assumptions, *notes, thresholds]),
+        assumptions="\n".join([*assumptions(model.frame), *notes, thresholds]),
     )

@@ -17,6 +17,7 @@ from quakerose.structures.frame.demands import demands_of
 from quakerose.structures.frame.frame import Frame
 from quakerose.structures.frame.outline import Joint, Part
 from quakerose.structures.members import fibres
+from quakerose.structures.members.reinforced import Reinforced
 from quakerose.structures.model import Model, modes
 from quakerose.studies.pushover import pushover
 from quakerose.units import KILO
@@ -116,7 +117,7 @@ def _hinges(frame: Frame) -> pd.DataFrame:
 
 def _sections(frame: Frame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Each concrete section at the largest axial force that it carries, each way that it bends."""
-    found = {}
+    found: dict[tuple[str, Reinforced], tuple[str, float, bool]] = {}
     for part, setting in sorted(frame.settings.items(), key=lambda pair: -pair[1].axial):
         for plane, made in enumerate(setting.planes):
             ways = (

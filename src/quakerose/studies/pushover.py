@@ -117,7 +117,7 @@ def _check(model: Model, angle_deg: float, pattern: str, drifts: Sequence[float]
         or not all(1e-5 <= drift <= 0.5 for drift in drifts)
         or 4 * sum(drifts) > MOST_TRAVEL
     ):
-        remedy = f"Give ratios from 0.00001 to 0.5, such as 0.02, that add up to {MOST_TRAVEL / 4:g} at most"
+        remedy = f"Give ratios from 0.00001 to 0.5, that add up to at most {MOST_TRAVEL / 4:g}"
         raise bad_input("--roof-drift or --cycles", "a roof drift is out of range", remedy)
 
 

@@ -120,7 +120,8 @@ class Frame:
             )
             made = self.settings[part].planes[0]
             if made and force > 0.9 * (squash := made.squash_load()):
-                cause = f"gravity puts {force / KILO:,.0f} kN on it, and it crushes at {squash / KILO:,.0f} kN"
+                cause = f"gravity puts {force / KILO:,.0f} kN on it, "
+                cause += f"and it crushes at {squash / KILO:,.0f} kN"
                 raise self._error(part, cause)
         return forces
 
@@ -144,9 +145,9 @@ class Frame:
             (law for each in self.properties.values() for law in each.hinges),
         )
         odd = all(getattr(law, "negative_ratio", 1) == 1 for law in laws) and not outline.walls
-        if odd and not any(any(each.surfaces) for each in self.properties.values()):
-            if not self.wiring.network.load.any():
-                return True
+        steady = not any(any(each.surfaces) for each in self.properties.values())
+        if odd and steady and not self.wiring.network.load.any():
+            return True
 
         def described(turned: bool) -> object:
             def at(x: float, y: float, z: float = 0.0) -> tuple[float, ...]:

@@ -153,7 +153,7 @@ class Outline:
                 if not any(joint.level == level for joint in places):
                     yield Mistake(f"it has no {what}", "Omit less", f"storey {level}")
         found: dict[tuple[str, str], list[str]] = {}
-        for name, cause, remedy in self._faults():
+        for name, cause, remedy in (*self._faults(), *self._wall_faults()):
             found.setdefault((cause, remedy), []).append(name)
         for (cause, remedy), (first, *others) in found.items():
             yield Mistake(cause, remedy, first + (f" and {len(others)} more" if others else ""))
@@ -174,6 +174,8 @@ class Outline:
                 yield part.name, f"in section '{rule.section}' {misfit}", remedy
             if rule.shear_hinges and (not section or section.shape == "steel"):
                 yield part.name, "shear hinges need a concrete section", "Give one, or do without"
+
+    def _wall_faults(self) -> Iterator[tuple[str, str, str]]:
         for wall in self.walls:
             if wall.rule.thickness_m is None:
                 yield wall.name, "thickness_m is missing", "Give it in [[walls]]"

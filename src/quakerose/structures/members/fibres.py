@@ -70,7 +70,7 @@ def _limit(section: Reinforced, concrete: float, steel: float) -> tuple[Array, A
     curvature = (top - bottom) / shape.effective_depth
     axial, moment = resultants(section, top - curvature * shape.depth / 2, curvature)
     rising = axial >= np.maximum.accumulate(axial)
-    return axial[rising], moment[rising], curvature[rising]
+    return axial[rising], np.maximum(moment[rising], 0), curvature[rising]
 
 
 @dataclass(frozen=True)

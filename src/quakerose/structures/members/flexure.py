@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import math
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -108,7 +109,7 @@ def surface_governor(points: tuple[float, ...]) -> ByForce:
         ) * (hull[-1][0] - hull[-2][0]):
             hull.pop()
         hull.append((x, y))
-    slopes = [(y1 - y0) / (x1 - x0) for (x0, y0), (x1, y1) in zip(hull, hull[1:], strict=False)]
+    slopes = [(y1 - y0) / (x1 - x0) for (x0, y0), (x1, y1) in itertools.pairwise(hull)]
     lines = [(y - slope * x, slope) for (x, y), slope in zip(hull, slopes, strict=False)]
     return ByForce(tuple(lines[:LINES]))
 

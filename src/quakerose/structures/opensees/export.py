@@ -84,9 +84,7 @@ class _Tables:
     def differences(self, model: Model) -> list[str]:
         lost = [line for law in self.tags for line in left_behind(law)]
         if any(any(each.surfaces) for each in self.frame.properties.values()):
-            lost.append(
-                "Columns keep the strength that they have under gravity, whatever their axial force."
-            )
+            lost.append("Columns keep their strength under gravity, whatever their axial force.")
         if model.uncertain:
             lost.append("Materials have their mean strengths.")
         if model.file.damping.kind != "mass":
