@@ -1,6 +1,7 @@
 """Inputs that tests make for themselves."""
 
 import dataclasses
+import functools
 import itertools
 import json
 import os
@@ -34,6 +35,7 @@ def noise_record(seed=1, seconds=4.0, pga=5.0, **known):
     return quakerose.Record(*shaking(seed, seconds, pga=pga), 0.01, **known)
 
 
+@functools.cache
 def friuli_pulse():
     """The 1.5 s of the Friuli pair that hold its peaks."""
     record = quakerose.read_record("RSN125")

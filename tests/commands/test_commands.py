@@ -41,6 +41,15 @@ def test_modes(frame_file):
     assert f"{periods[0]:.4f}" in command("modes", frame_file).stdout
 
 
+def test_pushover(frame_file):
+    found = json_of(
+        command("pushover", frame_file, "--angle", "90", "--roof-drift", "0.01", "--json")
+    )
+    assert len(found["roof_drift"]) == len(found["base_shear_kn"]) > 50
+    assert found["roof_drift"][-1] == pytest.approx(0.01, rel=0.01)
+    assert max(found["base_shear_kn"]) == found["peak_base_shear_kn"]
+
+
 def test_record(pair, tmp_path):
     first, second = json_of(command("record", *pair, "--json"))["components"]
     assert (first["azimuth_deg"], second["azimuth_deg"], first["vertical"]) == (0, 90, False)

@@ -70,3 +70,23 @@ def test_names_are_not_formulas_in_tables(tmp_path):
 
     write_table(pd.DataFrame({"name": ["=1+1"], "value": [-2.0]}), tmp_path / "t.csv")
     assert (tmp_path / "t.csv").read_text() == "name,value\n'=1+1,-2\n"
+
+
+@pytest.mark.parametrize(("name", "files"), [("pi-frame", ["RSN1063"]), ("round-column", [])])
+def test_the_page_of_a_model(browser, tmp_path, name, files):
+    file = quakerose.new(name, tmp_path)
+    found = json_of(command("view", file, *files, "--out", tmp_path, "--json"))
+    page = open_page(browser, found["report"], 380)
+    drawn = {plot.get_attribute("id") for plot in page.locator(".plot").all()}
+    assert drawn >= {"geometry", "mode_1", "moment_curvature", "axial_moment", "pushover_x"}
+    assert (drawn >= {"damage", "drift_history", "column_loops"}) == bool(files)
+
+
+def test_a_sweep_of_samples(browser, tmp_path):
+    file = tmp_path / "column.toml"
+    file.write_text(edited("round-column", ("fy_mpa = 500", "fy_mpa = 500\ncov = 0.1")))
+    options = ["--samples", "5", "--angles", "0:90:30", "--out", tmp_path, "--json"]
+    found = json_of(command("sweep", file, "RSN125", *options))
+    assert found["runs"] == 15
+    assert found["midr"] == np.median(found["midr_by_sample"], axis=0).tolist()
+    assert "medians of 5 samples" in open_page(browser, found["report"]).inner_text("main")

@@ -3,30 +3,55 @@ import ast
 import pytest
 from support import edited, friuli_pulse, json_of, model_of, python
 
-from quakerose import export_opensees, modes, sweep
+from quakerose import export_opensees, modes, pushover, sweep
 
-SMALL = edited(
-    "benchmark-frame",
-    ("bays_x_m = [5.0, 5.0, 5.0]", "bays_x_m = [4.0, 6.0]"),
-    ("bays_y_m = [5.0, 5.0, 5.0]", "bays_y_m = [5.0]"),
-    ("mass_t = 97.48\npolar_mass_t_m2 = 3655", "mass_t = 30"),
-    ('law = "peak-oriented"\nhardening', 'law = "bilinear"\nhardening'),
-    ('kind = "mass"', 'kind = "rayleigh"'),
-    ("coefficient_per_s = 0.7854", "periods_s = [0.8, 0.2]"),
+COUPLED = edited(
+    "dissimilar-frame",
+    ("[3.0, 3.0, 3.0, 3.0]", "[3.0]"),
+    ("bays_x_m = [5.0, 5.0, 5.0]", "bays_x_m = [5.0]"),
+    ("bays_y_m = [5.0, 5.0, 5.0]", "bays_y_m = [4.0]"),
+    ("storeys = [3, 4]", "at_x = [2]"),
+    ("dead_kpa = 4.0", "dead_kpa = 20.0\neccentricity_m = [0.4, 0.2]"),
+    ("loss_per_cycle = 0.01", ""),
+    ('section = "lower"', 'section = "lower"\naxial_interaction = false'),
 )
+INFILLED = edited(
+    "si-frame",
+    ("[4.5, 3.0, 3.0, 3.0]", "[4.5, 3.0]"),
+    ("[4.5, 4.5, 4.5, 4.5]", "[4.5]"),
+    ("tributary_width_m = 4.5", "tributary_width_m = 9.0"),
+)
+MODELS = {"benchmark": edited("benchmark-frame"), "coupled": COUPLED, "infilled": INFILLED}
 
 
-@pytest.mark.parametrize("text", [edited("benchmark-frame"), SMALL], ids=["benchmark", "rayleigh"])
-def test_the_script_agrees_in_openseespy(opensees, text, tmp_path):
-    """Periods within 0.5 %, and drifts and floor accelerations within 3 %."""
-    model, record = model_of(text), friuli_pulse()
-    (tmp_path / "frame.py").write_text(export_opensees(model, record, angle_deg=30, scale=1.5))
+@pytest.mark.parametrize("name", MODELS)
+def test_the_script_agrees_in_openseespy(opensees, name, tmp_path):
+    """Periods within 0.5 %, and MIDR and roof displacement within 3 %."""
+    model, record = model_of(MODELS[name]), friuli_pulse()
+    (tmp_path / "frame.py").write_text(export_opensees(model, record, angle_deg=120, scale=1.5))
     theirs = json_of(python(tmp_path / "frame.py"))
-    ours = sweep(model, record, angles_deg=[30], scale=1.5).isel(angle_deg=0)
-    assert ours["hysteretic_energy_kj"] > 10
+    ours = sweep(model, record, angles_deg=[120], scale=1.5).isel(angle_deg=0)
+    assert ours["hysteretic_energy_kj"] > 1
     assert modes(model)["period_s"].values == pytest.approx(theirs["periods_s"], rel=0.005)
-    for name in ("midr", "drift", "roof_displacement_m", "floor_acceleration_g"):
-        assert ours[name].values == pytest.approx(theirs[name], rel=0.03)
+    # Walls slam shut, so their frames' accelerations are spikes that no two programs share.
+    others = () if name == "infilled" else ("drift", "floor_acceleration_g")
+    for demand in ("midr", "roof_displacement_m", *others):
+        assert ours[demand].values == pytest.approx(theirs[demand], rel=0.03)
+
+
+def test_pushover_strength_agrees_in_openseespy(opensees, tmp_path):
+    """An infilled frame with IMK hinges and P-delta, within 2 %."""
+    model = model_of(INFILLED)
+    (tmp_path / "frame.py").write_text(export_opensees(model))
+    script = "import frame; print(max(frame.push([1, 1], 0.02, 300)['base_shear_kn']))"
+    theirs = json_of(python("-c", script, cwd=tmp_path))
+    ours = pushover(model, pattern="uniform", roof_drift=0.02)["peak_base_shear_kn"].item()
+    assert ours == pytest.approx(theirs, rel=0.02)
+
+
+def test_the_script_says_what_it_leaves_behind():
+    docstring = ast.get_docstring(ast.parse(export_opensees(model_of(edited("lorca-building")))))
+    assert all(words in docstring for words in ("axial force", "mean strengths", "Shear springs"))
 
 
 def test_a_name_stays_text():

@@ -14,6 +14,7 @@ from typing import TypeAlias, TypeVar
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
+from threadpoolctl import ThreadpoolController
 
 from quakerose.engine.lanes import WIDTH
 from quakerose.engine.loading import Analysis
@@ -31,6 +32,9 @@ MOST_SCALE = 1000.0
 
 Progress: TypeAlias = Callable[[float, int], None]  # share of the work, and runs, that are done
 T = TypeVar("T")
+
+
+_thread_pools = functools.cache(ThreadpoolController)
 
 
 @dataclass(frozen=True)
@@ -127,6 +131,7 @@ def run_all(
         return part, time.thread_time() - started
 
     pool = ThreadPoolExecutor(count, thread_name_prefix="quakerose")
+    limits = _thread_pools().limit(limits=1)  # BLAS would spin on the cores that the workers need
     try:
         # Even compiling is left to a worker, so that this thread can always hear Ctrl-C.
         _first_done(
@@ -136,6 +141,7 @@ def run_all(
         _await(futures, progress or (lambda share, runs: None))
     finally:
         stop.set()
+        limits.restore_original_limits()
         pool.shutdown(wait=False, cancel_futures=True)
     parts, seconds = zip(*(future.result() for future in futures), strict=True)
     joined: xr.Dataset = xr.concat(parts, "run")

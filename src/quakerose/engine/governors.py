@@ -72,6 +72,9 @@ class Governor:
         return ()
 
 
+UNGOVERNED = Governor()
+
+
 @dataclass(frozen=True)
 class ByForce(Governor):
     """The least of LINES straight lines in one sensor's force: an axial-moment surface."""

@@ -89,8 +89,9 @@ class Gauges(NamedTuple):
 
 
 class Probes(NamedTuple):
-    forms: PerLane  # probe p is rows 2p and 2p + 1
+    forms: Shared  # probe p is rows 2p and 2p + 1
     signal: Indices
+    weights: Rows
     peak_squared: Rows
 
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg
-from scipy.sparse.linalg import splu
 
 from quakerose.engine.network import Axis, Network
 
@@ -32,9 +31,8 @@ def natural_modes(network: Network, among: NDArray[np.bool_] | None = None) -> M
     """
     kept = np.flatnonzero(network.mass > 0 if among is None else among)
     root_mass = np.sqrt(network.mass[kept])
-    loads = np.zeros((len(network.mass), len(kept)))
-    loads[kept, np.arange(len(kept))] = root_mass
-    deflections = splu(network.initial_stiffness.tocsc()).solve(loads)
+    columns = np.searchsorted(np.flatnonzero(network.mass), kept)
+    deflections = network.flexibility[:, columns] * root_mass
     values, vectors = linalg.eigh(root_mass[:, None] * deflections[kept])
     values, vectors = values[::-1], vectors[:, ::-1]
     return Modes(values**-0.5, deflections @ vectors / values)

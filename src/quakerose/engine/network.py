@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import functools
 import itertools
 from collections.abc import Sequence
@@ -12,9 +13,10 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
+from scipy.sparse.linalg import splu
 
 from quakerose.engine.fan import Fan
-from quakerose.engine.governors import Governor
+from quakerose.engine.governors import UNGOVERNED, Governor
 from quakerose.engine.laws import Law
 from quakerose.engine.springs import Spring
 
@@ -109,6 +111,13 @@ class Network:
     sensors: tuple[tuple[int, ...], ...]  # the rows that each spring's governor reads
     gauges: tuple[Gauge, ...]
     probes: tuple[Probe, ...]
+    probe_weights: NDArray[np.float64]  # (probe, 2): factors on its two components
+
+    def with_damping(self, damping: Matrix) -> Network:
+        """A copy that keeps all that has been worked out, none of which depends on damping."""
+        damped = copy.copy(self)
+        object.__setattr__(damped, "damping", damping)
+        return damped
 
     @functools.cached_property
     def rows(self) -> list[int]:
@@ -129,6 +138,14 @@ class Network:
         """One-way springs come in opposed pairs, so each counts half."""
         slopes = np.where(self.one_way, 0.5, 1.0) * self.slopes
         return self.linear + stiffness_of(self.deformations, slopes)
+
+    @functools.cached_property
+    def flexibility(self) -> NDArray[np.float64]:
+        """Displacements under a unit force on each degree of freedom that has mass."""
+        massive = np.flatnonzero(self.mass)
+        loads = np.zeros((len(self.mass), len(massive)), order="F")
+        loads[massive, np.arange(len(massive))] = 1.0
+        return np.asarray(splu(self.initial_stiffness.tocsc(), "MMD_AT_PLUS_A").solve(loads))
 
     @functools.cached_property
     def largest_stiffness(self) -> Matrix:
@@ -175,7 +192,7 @@ class Assembly:
         """A row of B, or two for a fan; returns the index of the first."""
         first = len(self._rows)
         self._rows += [deformation] if isinstance(deformation, Form) else deformation
-        self._springs.append(Spring(law, governor or Governor()))
+        self._springs.append(Spring(law, governor or UNGOVERNED))
         self._sensors.append(sensors)
         return first
 
@@ -187,10 +204,14 @@ class Assembly:
         self._probes.append(Probe(signal, x, y or Form()))
         return len(self._probes) - 1
 
+    def linear_deformations(self) -> Matrix:
+        """A row for each spring of K."""
+        return matrix_of([form for form, _ in self._linear], len(self._mass))
+
     def network(self) -> Network:
         """The network, as yet without damping."""
         size = len(self._mass)
-        linear = matrix_of([form for form, _ in self._linear], size)
+        linear = self.linear_deformations()
         return Network(
             mass=np.array(self._mass, dtype=np.float64),
             axis=np.array(self._axis, dtype=np.int64),
@@ -202,4 +223,5 @@ class Assembly:
             sensors=tuple(self._sensors),
             gauges=tuple(self._gauges),
             probes=tuple(self._probes),
+            probe_weights=np.ones((len(self._probes), 2)),
         )

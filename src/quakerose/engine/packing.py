@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from quakerose.engine import layout
 from quakerose.engine.factoring import factor
+from quakerose.engine.fan import Fan
 from quakerose.engine.governors import SENSORS
 from quakerose.engine.lanes import WIDTH, Indices, Rows, as_rows, rows
-from quakerose.engine.network import Matrix, Network, Signal, matrix_of
+from quakerose.engine.network import Form, Matrix, Network, Signal, matrix_of
 
 Part = TypeVar("Part")
 
@@ -35,19 +36,18 @@ def _shared(matrix: Matrix) -> layout.Shared:
     return layout.Shared(indices(matrix.indptr), indices(matrix.indices), matrix.data)
 
 
-def _same_layout(first: Network, second: Network) -> bool:
-    def outline(network: Network) -> tuple[object, ...]:
-        matrix = network.deformations
-        arrays = (network.mass > 0, network.axis, matrix.indptr, matrix.indices, matrix.data)
-        return (
-            [array.tobytes() for array in arrays],
-            [spring.kind for spring in network.springs],
-            network.sensors,
-            [(gauge.signal, gauge.x, gauge.y) for gauge in network.gauges],
-            [probe.signal for probe in network.probes],
-        )
-
-    return outline(first) == outline(second)
+def _outline(network: Network) -> tuple[object, ...]:
+    """What the lanes of a batch must share."""
+    matrix = network.deformations
+    arrays = (network.mass > 0, network.axis, matrix.indptr, matrix.indices, matrix.data)
+    return (
+        [array.tobytes() for array in arrays],
+        [(type(each.law), type(each.planes[0]), type(each.governor)) for each in network.springs],
+        [each.law.count for each in network.springs if isinstance(each.law, Fan)],
+        network.sensors,
+        [(gauge.signal, gauge.x, gauge.y) for gauge in network.gauges],
+        network.probes,
+    )
 
 
 class Packing:
@@ -58,7 +58,8 @@ class Packing:
 
     def __init__(self, networks: Sequence[Network], in_lane: Sequence[int] = (0,) * WIDTH) -> None:
         self.networks, self.in_lane, first = networks, list(in_lane), networks[0]
-        if not all(_same_layout(first, network) for network in networks[1:]):
+        outline = _outline(first)
+        if any(_outline(network) != outline for network in networks[1:]):
             raise ValueError("the networks of one batch must be connected alike")
         self.dof_order = np.argsort(first.mass == 0, kind="stable")
         self.dof_place = np.argsort(self.dof_order)
@@ -77,8 +78,10 @@ class Packing:
         """From one vector for each network."""
         return as_rows(np.array(values, dtype=np.float64).T[:, self.in_lane])
 
-    def _per_lane(self, parts: Sequence[tuple[Any, Any, Any]], count: int) -> layout.PerLane:
-        """From the rows, columns and values of one matrix for each network."""
+    def over_dofs(self, matrices: Sequence[Matrix]) -> layout.PerLane:
+        """From one square matrix for each network."""
+        place, count = np.append(self.dof_place, len(self.dof_place)), matrices[0].shape[0]
+        parts = [(place[m.row], place[m.col], m.data) for m in (each.tocoo() for each in matrices)]
         keys = [(row.astype(np.int64) << 32) + column for row, column, _ in parts]
         pattern = np.unique(np.concatenate(keys))
         values = np.zeros((len(pattern), len(parts)))
@@ -91,11 +94,6 @@ class Packing:
             indices(entries.ravel()),
             as_rows(table[:, self.in_lane]),
         )
-
-    def over_dofs(self, matrices: Sequence[Matrix]) -> layout.PerLane:
-        place = np.append(self.dof_place, len(self.dof_place))
-        parts = [(place[m.row], place[m.col], m.data) for m in (each.tocoo() for each in matrices)]
-        return self._per_lane(parts, matrices[0].shape[0])
 
     def displacement(self, values: Sequence[NDArray[np.float64]]) -> NDArray[np.float64]:
         """Storage for two steps, both at rest at these displacements."""
@@ -116,11 +114,12 @@ class Packing:
             group, state_at = list(members), len(states[0])
             for i in group:
                 springs = tuple(network.springs[i] for network in self.networks)
-                if springs not in found:
-                    found[springs] = len(tables[0]), [each.initial_state() for each in springs]
+                key = tuple((id(each.law), id(each.governor)) for each in springs)
+                if key not in found:
+                    found[key] = len(tables[0]), [each.initial_state() for each in springs]
                     for table, spring in zip(tables, springs, strict=True):
                         table += spring.parameters()
-                parameters_at[places[i]], initial = found[springs]
+                parameters_at[places[i]], initial = found[key]
                 for state, values in zip(states, initial, strict=True):
                     state += values
                 sensors[places[i], : len(first.sensors[i])] = self.row_place[list(first.sensors[i])]
@@ -151,13 +150,13 @@ class Packing:
         )
 
     def probes(self) -> layout.Probes:
-        signals = indices([probe.signal for probe in self.networks[0].probes])
-        place, parts = np.r_[self.dof_place, self.row_place], []
-        for network in self.networks:
-            forms = [form for probe in network.probes for form in (probe.x, probe.y)]
-            matrix = matrix_of(forms, len(place)).tocoo()
-            on_rows = signals[matrix.row // 2] != Signal.DISPLACEMENT
-            parts.append(
-                (matrix.row, place[matrix.col + on_rows * len(self.dof_place)], matrix.data)
-            )
-        return layout.Probes(self._per_lane(parts, 2 * len(signals)), signals, rows(len(signals)))
+        probes, forms = self.networks[0].probes, []
+        for probe in probes:
+            place = self.dof_place if probe.signal == Signal.DISPLACEMENT else self.row_place
+            forms += [Form({place[i]: w for i, w in form.items()}) for form in (probe.x, probe.y)]
+        return layout.Probes(
+            _shared(matrix_of(forms, len(self.dof_place) + len(self.row_place))),
+            indices([probe.signal for probe in probes]),
+            self.by_lane([network.probe_weights.ravel() for network in self.networks]),
+            rows(len(probes)),
+        )

@@ -165,7 +165,8 @@ def _probe(batch: Batch, now: Rows, due: Mask) -> None:
     for p in range(len(probes.signal)):
         signal = probes.signal[p]
         source = now if signal == 0 else springs.deformation if signal == 3 else springs.force
-        x, y = lane_row(probes.forms, source, 2 * p), lane_row(probes.forms, source, 2 * p + 1)
+        x = shared_row(probes.forms, source, 2 * p) * load(probes.weights, 2 * p)
+        y = shared_row(probes.forms, source, 2 * p + 1) * load(probes.weights, 2 * p + 1)
         raise_to(probes.peak_squared, p, x * x + y * y, due)
 
 

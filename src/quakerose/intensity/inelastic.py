@@ -21,7 +21,7 @@ from quakerose.engine.laws.law import Law
 from quakerose.engine.loading import Analysis, Plan
 from quakerose.engine.network import Assembly, Axis, Form, Signal
 from quakerose.engine.solving import solve
-from quakerose.engine.timestep import LONGEST_STEP_S, Plan, plan
+from quakerose.engine.timestep import LONGEST_STEP_S, plan
 from quakerose.errors import bad_input, warn
 from quakerose.intensity.oscillator import Array
 from quakerose.intensity.rotation import checked_angles

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Iterator
 from typing import Annotated, Literal
 
@@ -44,7 +43,7 @@ class Damping(Table):
             matrix = damping.modal(network, damping.rayleigh_ratios(self.ratio, first, second))
         else:
             matrix = damping.modal(network, lambda omega: np.full_like(omega, self.ratio))
-        return dataclasses.replace(network, damping=matrix)
+        return network.with_damping(matrix)
 
     def in_words(self) -> str:
         if self.coefficient_per_s is not None:

@@ -32,11 +32,12 @@ class Frame:
         weights: Weights,
         settings: Mapping[Part, Setting],
         sample: int | None = None,
+        wiring: Wiring | None = None,
     ) -> None:
         self.surveyor, self.outline, self.weights = surveyor, surveyor.outline, weights
         self.file, self.settings, self.sample = surveyor.file, settings, sample
         factors = {} if sample is None else strength_factors(self.outline, sample)
-        alike = functools.cache(properties_of)
+        alike = functools.cache(properties_of) if sample is None else properties_of
         self.properties: dict[Part, Properties] = {}
         for part, setting in settings.items():
             try:
@@ -51,8 +52,13 @@ class Frame:
             for wall in self.outline.walls
         }
         members = {part: (settings[part], self.properties[part]) for part in settings}
-        self.wiring = Wiring(self.outline, weights, members, self.struts)
-        self.plan = functools.cache(self._plan)
+        self.wiring = wiring or Wiring(self.outline, weights, members, self.struts)
+        self.undamped = (
+            wiring.network_for({**self.properties, **self.struts})
+            if wiring
+            else self.wiring.network
+        )
+        self._plans: dict[bool, Plan] = {}
 
     def _rigidity(self, top: Joint, axis: int) -> float:
         """A column's gross EI, which the formula for struts takes."""
@@ -64,7 +70,7 @@ class Frame:
 
     def sampled(self, sample: int) -> Frame:
         """Axial forces for the hinge formulas and P-delta stay those of the mean frame."""
-        return Frame(self.surveyor, self.weights, self.settings, sample)
+        return Frame(self.surveyor, self.weights, self.settings, sample, self.wiring)
 
     def _error(self, owner: object, cause: str, remedy: str = _STRENGTHEN) -> InputError:
         if isinstance(owner, Joint):
@@ -86,7 +92,7 @@ class Frame:
 
     def check_stiffness(self, cause: str) -> None:
         with self._standing():
-            check_stiffness(bare_stiffness(self.wiring.network), cause)
+            check_stiffness(bare_stiffness(self.undamped), cause)
 
     def check_strength(self) -> None:
         """Refuse what the hinges at members' ends would not show."""
@@ -109,7 +115,7 @@ class Frame:
 
     def axial_forces(self) -> dict[Part, float]:
         """Compression in each column under gravity, by a linear analysis."""
-        network, shortenings = self.wiring.network, self.wiring.shortenings
+        network, shortenings = self.undamped, self.wiring.shortenings
         displacement = splu(bare_stiffness(network).tocsc()).solve(network.load)
         shortened = matrix_of(list(shortenings.values()), len(displacement)) @ displacement
         forces = {}
@@ -128,15 +134,18 @@ class Frame:
     @functools.cached_property
     def modes(self) -> Modes:
         with np.errstate(all="ignore"):
-            return natural_modes(self.wiring.network)
+            return natural_modes(self.undamped)
 
     @functools.cached_property
     def network(self) -> Network:
-        return self.file.damping.applied_to(self.wiring.network, self.modes)
+        return self.file.damping.applied_to(self.undamped, self.modes)
 
-    def _plan(self, vertical: bool = False) -> Plan:
-        with self._standing():
-            return timestep.plan(self.network, self.file.analysis.time_step_s, self.modes, vertical)
+    def plan(self, vertical: bool = False) -> Plan:
+        if vertical not in self._plans:
+            with self._standing():
+                step = self.file.analysis.time_step_s
+                self._plans[vertical] = timestep.plan(self.network, step, self.modes, vertical)
+        return self._plans[vertical]
 
     def repeats_every_half_turn(self) -> bool:
         """Whether the frame is the same when turned by 180°, or else cannot tell the difference."""
@@ -146,7 +155,7 @@ class Frame:
         )
         odd = all(getattr(law, "negative_ratio", 1) == 1 for law in laws) and not outline.walls
         steady = not any(any(each.surfaces) for each in self.properties.values())
-        if odd and steady and not self.wiring.network.load.any():
+        if odd and steady and not self.undamped.load.any():
             return True
 
         def described(turned: bool) -> object:

@@ -178,9 +178,9 @@ def _capacity(setting: Setting, plane: int, fc: float, fy: float) -> Capacity:
         bending = bending._replace(rigidity=modulus * inertia)
     if moment := getattr(rule, f"yield_moment{infix}_kn_m"):
         bending = bending._replace(strength=moment * KILO, negative_strength=moment * KILO)
-    if hogging := getattr(rule, "hogging_moment_kn_m", None):
+    if hogging := vars(rule).get("hogging_moment_kn_m"):
         bending = bending._replace(negative_strength=hogging * KILO)
-    axial = modulus * (getattr(rule, "area_m2", None) or 0.0) or axial
+    axial = modulus * (vars(rule).get("area_m2") or 0.0) or axial
     return Capacity(flexure.with_overrides(bending, rule, setting.span), surface, axial)
 
 
@@ -225,9 +225,7 @@ def properties_of(setting: Setting, fc: float = 1.0, fy: float = 1.0) -> Propert
         points = [[(a + b) / 2 for a, b in zip(*points, strict=True)]]
     follows = column and rule.axial_interaction and rule.law != "elastic"
     axial = capacities[0].axial_rigidity / setting.length
-    area = getattr(rule, "area_m2", None) or (
-        setting.planes[0].section.area if setting.planes[0] else 1
-    )
+    area = vars(rule).get("area_m2") or (setting.planes[0].section.area if setting.planes[0] else 1)
     return Properties(
         bendings,
         hinges,

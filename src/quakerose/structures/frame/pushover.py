@@ -100,6 +100,7 @@ def member_limits(model: Model, history: History) -> dict[str, Array]:
         if wired.shear_probe is not None and not wired.shears:
             probe = frame.network.probes[wired.shear_probe]
             ratios = force @ matrix_of([probe.x, probe.y], force.shape[1]).T
+            ratios *= frame.network.probe_weights[wired.shear_probe]
             shears.append(np.linalg.norm(ratios, axis=1) + frame.gravity_shear_ratio(part))
     columns, ultimate = (
         list(frame.outline.columns.values()),

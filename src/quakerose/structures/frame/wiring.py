@@ -2,22 +2,47 @@
 
 from __future__ import annotations
 
+import dataclasses
+import functools
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy.spatial import ConvexHull, QhullError
 
+from quakerose.engine.governors import UNGOVERNED
 from quakerose.engine.laws import Elastic, Strut
-from quakerose.engine.network import Assembly, Axis, Form, Signal
+from quakerose.engine.network import Assembly, Axis, Form, Network, Signal, stiffness_of
+from quakerose.engine.springs import Spring
 from quakerose.structures.frame.outline import Joint, Outline, Part
 from quakerose.structures.frame.properties import Properties, Setting, resized
 from quakerose.structures.frame.weights import Weights
 from quakerose.units import G
 
 OFF_DIAGONAL_SHARE = 0.25  # of a double strut (Burton and Deierlein 2014)
+
+
+T = TypeVar("T")
+Recipe = Callable[[Any], T]  # from a member's Properties, or a wall's Strut
+
+
+def _axial_spring(each: Properties) -> Spring:
+    return Spring(Elastic(each.axial_stiffness), UNGOVERNED)
+
+
+def _hinge(plane: int) -> Recipe[Spring]:
+    return lambda each: Spring(each.fan or each.hinges[plane], each.surfaces[plane] or UNGOVERNED)
+
+
+def _shear_spring(plane: int) -> Recipe[Spring]:
+    return lambda each: Spring(*each.shears[plane])
+
+
+def _strut(share: float) -> Recipe[Spring]:
+    return lambda law: Spring(resized(law, share), UNGOVERNED)
 
 
 @dataclass
@@ -32,7 +57,10 @@ class Wired:
 
 
 class Wiring:
-    """Builds the network, and remembers which of its parts is what."""
+    """Builds the network, and remembers which of its parts is what.
+
+    It also keeps a recipe for every property, so that a sample of the materials needs no rewiring.
+    """
 
     def __init__(
         self,
@@ -43,6 +71,11 @@ class Wiring:
     ) -> None:
         self.outline, self.weights, self._parts = outline, weights, Assembly()
         self._analysis = outline.file.analysis
+        self._given: dict[Part, Any] = {part: each for part, (_, each) in members.items()}
+        self._given |= struts
+        self._linear: list[tuple[Part, Recipe[float]]] = []
+        self._springs: list[tuple[Part, Recipe[Spring]]] = []
+        self._weighted: list[tuple[Part, str, int]] = []  # a probe, over this capacity
         self.owners: list[object] = []  # of each degree of freedom: a storey, joint or member
         self.floors = [(Form(), Form(), Form())] + [self._floor(level) for level in outline.storeys]
         self._rises: dict[Joint, Form] = {}
@@ -50,12 +83,42 @@ class Wiring:
         self._slips: dict[tuple[Joint, int], Form] = {}
         self.shortenings: dict[Part, Form] = {}
         self.members = {part: self._member(part, *given) for part, given in members.items()}
-        self.struts = {wall: self._wall(wall, law) for wall, law in struts.items()}
+        self.struts = {wall: self._wall(wall) for wall in struts}
         if self._analysis.gravity:
             for joint, mass in weights.on_joints.items():
                 self._parts.load(self.rise(joint), -mass * G)
         self._add_gauges()
+        self._linear_rows = self._parts.linear_deformations()
         self.network = self._parts.network()
+        self.network = self.network_for(self._given)
+
+    def network_for(self, given: Mapping[Part, Any]) -> Network:
+        """The same network, with other properties of the members and laws of the walls."""
+        weights = np.ones_like(self.network.probe_weights)
+        for part, capacity, probe in self._weighted:
+            weights[probe] = [1 / getattr(given[part].bendings[i], capacity) for i in (0, -1)]
+        stiffness = np.array([recipe(given[part]) for part, recipe in self._linear])
+        return dataclasses.replace(
+            self.network,
+            linear=stiffness_of(self._linear_rows, stiffness),
+            springs=tuple(recipe(given[part]) for part, recipe in self._springs),
+            probe_weights=weights,
+        )
+
+    def _add_linear(self, part: Part, form: Form, recipe: Recipe[float]) -> None:
+        self._linear.append((part, recipe))
+        self._parts.linear(form, recipe(self._given[part]))
+
+    def _add_spring(
+        self,
+        part: Part,
+        forms: Form | Sequence[Form],
+        recipe: Recipe[Spring],
+        sensors: tuple[int, ...] = (),
+    ) -> int:
+        self._springs.append((part, recipe))
+        spring = recipe(self._given[part])
+        return self._parts.spring(forms, spring.law, spring.governor, sensors)
 
     def _dof(self, owner: object, mass: float = 0.0, axis: Axis = Axis.NONE) -> Form:
         self.owners.append(owner)
@@ -98,7 +161,7 @@ class Wiring:
         return self._tilts.get((joint, axis), Form())
 
     def _plane(
-        self, part: Part, axis: int, setting: Setting, stiffness: float
+        self, part: Part, axis: int, setting: Setting, plane: int
     ) -> tuple[list[Form], Form]:
         """The rotation of each hinge in one plane, positive in sagging, and the shear slip.
 
@@ -109,7 +172,7 @@ class Wiring:
         if part.axis == 2:
             offset = self._storey_sway(end.level, axis, *self.outline.place(end)[:2])
             if self._analysis.p_delta and setting.load:
-                self._parts.linear(offset, -setting.load / setting.length)
+                self._add_linear(part, offset, lambda _: -setting.load / setting.length)
         else:
             offset = self.rise(start) - self.rise(end)
         slip = self._dof(part) if setting.rule.shear_hinges else Form()
@@ -121,7 +184,7 @@ class Wiring:
         if setting.cantilever:
             return [first - chord], slip
         shared = self._dof(part)
-        self._parts.linear(shared, stiffness)
+        self._add_linear(part, shared, lambda each: each.hinges[plane].stiffness)
         if part.axis != 2 and setting.load:
             # The shared spring stands for the sag, and this load on it gives end moments wL²/12.
             self._parts.load(shared, setting.load * setting.clear**2 / setting.length / 4)
@@ -134,55 +197,54 @@ class Wiring:
         """A column's axial and torsional springs; returns the sensor of its axial force."""
         bottom, top = part.ends
         twist = self.floors[top.level][2] - self.floors[bottom.level][2]
-        self._parts.linear(twist, properties.torsional_stiffness)
+        self._add_linear(part, twist, lambda each: each.torsional_stiffness)
         self.shortenings[part] = shortening = self.rise(bottom) - self.rise(top)
         if any(properties.surfaces):
-            return (self._parts.spring(shortening, Elastic(properties.axial_stiffness)),)
-        self._parts.linear(shortening, properties.axial_stiffness)
+            return (self._add_spring(part, shortening, _axial_spring),)
+        self._add_linear(part, shortening, lambda each: each.axial_stiffness)
         return ()
 
     def _member(self, part: Part, setting: Setting, properties: Properties) -> Wired:
-        wired, spring = Wired(), self._parts.spring
+        wired, add = Wired(), functools.partial(self._add_spring, part)
         sensor = self._axial(part, properties) if part.axis == 2 else ()
         axes = self.outline.axes if part.axis == 2 else (part.axis,)
-        planes = [
-            self._plane(part, axis, setting, hinge.stiffness)
-            for axis, hinge in zip(axes, properties.hinges, strict=True)
-        ]
+        planes = [self._plane(part, axis, setting, plane) for plane, axis in enumerate(axes)]
         for rotations in zip(*(ends for ends, _ in planes), strict=True):
             if properties.fan:
-                row = spring(rotations, properties.fan, properties.surfaces[0], sensor)
+                row = add(rotations, _hinge(0), sensor)
                 wired.hinges.append([row, row + 1])
             else:
-                each = zip(rotations, properties.hinges, properties.surfaces, strict=True)
-                wired.hinges.append([spring(*one, sensor) for one in each])
+                wired.hinges.append(
+                    [add(form, _hinge(i), sensor) for i, form in enumerate(rotations)]
+                )
         sensors = tuple(wired.hinges[end][plane] for end in (0, -1) for plane in (0, -1))
-        for axis, (_, slip), (law, governor) in zip(axes, planes, properties.shears, strict=False):
-            wired.shears.append(spring(slip, law, governor, sensors))
+        for plane, (_, slip) in enumerate(planes if properties.shears else []):
+            wired.shears.append(add(slip, _shear_spring(plane), sensors))
             if part.axis == 2:
-                self._slips[part.joint, axis] = slip
-        self._add_probes(wired, setting, properties)
+                self._slips[part.joint, plane] = slip
+        self._add_probes(part, wired, setting, properties)
         return wired
 
-    def _add_probes(self, wired: Wired, setting: Setting, properties: Properties) -> None:
-        probe, bendings = self._parts.probe, properties.bendings
-        for rows in wired.hinges:
-            wired.rotation_probes.append(probe(Signal.DEFORMATION, *(Form({r: 1.0}) for r in rows)))
-            if all(math.isfinite(each.ultimate) for each in bendings):
-                ratios = (
-                    Form({r: 1 / each.ultimate}) for r, each in zip(rows, bendings, strict=True)
-                )
-                wired.damage_probes.append(probe(Signal.DEFORMATION, *ratios))
-        if math.isfinite(bendings[0].shear):
-            shears = [
-                Form(zip(rows, (1 / setting.clear, -1 / setting.clear), strict=False))
-                for rows in zip(*wired.hinges, strict=True)
-            ]
-            shears = [Form({row: 1.0}) for row in wired.shears] or shears
-            ratios = (shear / each.shear for shear, each in zip(shears, bendings, strict=True))
-            wired.shear_probe = probe(Signal.FORCE, *ratios)
+    def _add_probes(
+        self, part: Part, wired: Wired, setting: Setting, properties: Properties
+    ) -> None:
+        def over(capacity: str, signal: Signal, forms: list[Form]) -> list[int]:
+            if not all(math.isfinite(getattr(each, capacity)) for each in properties.bendings):
+                return []
+            self._weighted.append((part, capacity, self._parts.probe(signal, *forms)))
+            return [self._weighted[-1][2]]
 
-    def _wall(self, wall: Part, law: Strut) -> list[int]:
+        for rows in wired.hinges:
+            rotations = [Form({row: 1.0}) for row in rows]
+            wired.rotation_probes.append(self._parts.probe(Signal.DEFORMATION, *rotations))
+            wired.damage_probes += over("ultimate", Signal.DEFORMATION, rotations)
+        shears = [Form({row: 1.0}) for row in wired.shears] or [
+            Form(zip(rows, (1 / setting.clear, -1 / setting.clear), strict=False))
+            for rows in zip(*wired.hinges, strict=True)
+        ]
+        wired.shear_probe = next(iter(over("shear", Signal.FORCE, shears)), None)
+
+    def _wall(self, wall: Part) -> list[int]:
         """A strut on each diagonal, in terms of horizontal force and deformation."""
         sway = self._storey_sway(wall.joint.level, wall.axis, *self.outline.place(wall.joint)[:2])
         slope = self.outline.length(self.outline.columns[wall.joint]) / self.outline.length(wall)
@@ -190,10 +252,10 @@ class Wiring:
         for sign, (top, other) in ((1.0, wall.ends), (-1.0, wall.ends[::-1])):
             diagonal = sway * sign + (self.rise(other.moved(2, -1)) - self.rise(top)) * slope
             share = OFF_DIAGONAL_SHARE * wall.rule.double_strut
-            rows.append(self._parts.spring(diagonal, resized(law, 1 - share)))
+            rows.append(self._add_spring(wall, diagonal, _strut(1 - share)))
             if share:  # this one bears on the column just below its shear spring
                 off = diagonal - self._slips[top, wall.axis] * sign
-                rows.append(self._parts.spring(off, resized(law, share)))
+                rows.append(self._add_spring(wall, off, _strut(share)))
         return rows
 
     def _corners(self, level: int) -> list[list[float]]:

@@ -67,16 +67,12 @@ class Made:
         if not self.concrete:
             return self._of_steel(axial, fy)
         (i, u), (j, v) = (divmod(math.log(factor) / _GRID, 1) for factor in (fc, fy))
-        corners = (
-            (0, 0, (1 - u) * (1 - v)),
-            (1, 0, u * (1 - v)),
-            (0, 1, (1 - u) * v),
-            (1, 1, u * v),
-        )
-        values = sum(
-            w * _analysed(self, axial, span, choices, i + a, j + b) for a, b, w in corners if w
-        )
-        fields, count = np.asarray(values).tolist(), len(Bending._fields)
+        if u == v == 0:
+            values = _analysed(self, axial, span, choices, i, j)
+        else:
+            weights = ((1 - u) * (1 - v), (1 - u) * v, u * (1 - v), u * v)
+            values = np.dot(weights, _cell(self, axial, span, choices, i, j))
+        fields, count = values.tolist(), len(Bending._fields)
         return Capacity(Bending(*fields[:count]), fields[count:-1], fields[-1])
 
     def _of_steel(self, axial: float, fy: float) -> Capacity:
@@ -102,3 +98,11 @@ def _analysed(
     bars = (section.es - section.ec) * sum(section.shape.areas) * (choices.stiffness != "gross")
     bending = reinforced_bending(sagging, hogging, choices)
     return np.array([*bending, *surface_points(sagging), section.ec * section.shape.area + bars])
+
+
+@functools.lru_cache(50_000)
+def _cell(
+    made: Made, axial: float, span: float, choices: Choices, i: float, j: float
+) -> NDArray[np.float64]:
+    corners = ((i + a, j + b) for a in (0, 1) for b in (0, 1))
+    return np.array([_analysed(made, axial, span, choices, *corner) for corner in corners])

@@ -5,7 +5,6 @@ from __future__ import annotations
 import functools
 import itertools
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -42,8 +41,7 @@ class Bending(NamedTuple):
     axial_failure: float = math.inf  # drift ratio
 
 
-@dataclass(frozen=True)
-class Choices:
+class Choices(NamedTuple):
     stiffness: str
     yield_by: str
     rotations_by: str

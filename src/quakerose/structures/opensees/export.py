@@ -143,5 +143,6 @@ def export_opensees(
         anchors=damping.anchors(frame.modes) if damping.kind == "rayleigh" else None,
         analysis=analysis,
         step=frame.plan(False).step,
+        free=max(0.5, 1.5 * frame.plan(False).fundamental_period),
         motion=_motion(record, angle_deg, scale),
     )
