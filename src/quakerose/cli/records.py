@@ -262,6 +262,7 @@ def library(
     as_json: options.Json = False,
 ) -> None:
     """Index a folder of records. Only files that have changed are read again."""
+    from quakerose.libraries.scanning import TABLE_NAME
     from quakerose.report.tables import write_table
 
     logged = time.monotonic()
@@ -272,7 +273,7 @@ def library(
             logged = time.monotonic()
             complain(f"{count:,} files and recordings read so far")
 
-    path = out and output_folder(out) / "library.csv"
+    path = out and output_folder(out) / TABLE_NAME
     reading = options.reading(units, dt, None, band)
     found = quakerose.library(
         folder, catalogue=catalogue, index=index, progress=progress, **reading

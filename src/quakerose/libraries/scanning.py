@@ -17,6 +17,8 @@ from quakerose.records.formats import itaca
 from quakerose.records.reading import is_companion
 from quakerose.records.sources import Folder, Sources
 
+TABLE_NAME = "library.csv"  # our own output, which may be saved among the records
+
 
 class Skipped(NamedTuple):
     file: str
@@ -80,7 +82,7 @@ class Scan:
         stations = digest({n: s for n, s in folder.stamps.items() if n.lower().endswith(".xml")})
         for base, stamp in sorted(folder.stamps.items()):
             path = folder.path / base
-            if not is_companion(base) and path not in self.passed_over:
+            if not (is_companion(base) or base == TABLE_NAME) and path not in self.passed_over:
                 name = path.relative_to(self.shelf.top).as_posix()
                 beside = (stations, folder.stamps.get(itaca.metadata_name(base)))
                 yield name, digest(REVISION, stamp, beside, self.shelf.defaults(name))

@@ -72,20 +72,22 @@ def fixed_numbers(
         (values := _if_all_plain(words, text)) is not None
     ):
         return values
-    rows = []
-    for n, line in enumerate(map(str.rstrip, lines), first_line):
-        if len(line) % width:
-            cause = f"the values do not stand in fields of {width} characters"
-            raise bad_input(source, cause, "Get an undamaged copy", f"line {n}")
-        rows.append((n, [line[at : at + width].strip() for at in range(0, len(line), width)]))
-    return parse_rows(rows, source)
+    numbered = list(enumerate(map(str.rstrip, lines), first_line))
+    if ragged := [n for n, line in numbered if len(line) % width]:
+        cause = f"the values do not stand in fields of {width} characters"
+        raise bad_input(source, cause, "Get an undamaged copy", f"line {ragged[0]}")
+    fields = re.compile(f".{{{width}}}").findall
+    if (values := _if_all_plain(fields("".join(line for _, line in numbered)), text)) is not None:
+        return values
+    return parse_rows([(n, list(map(str.strip, fields(line)))) for n, line in numbered], source)
 
 
 def running_numbers(lines: Sequence[str], first_line: int, source: str) -> NDArray[np.float64]:
     """Numbers that run on from line to line, also where a sign is all that parts two."""
     text = "\n".join(lines)
-    if (values := _if_all_plain(text.split(), text)) is not None:
-        return values
+    for spaced in (text, text.replace("-", " -").replace("E -", "E-").replace("e -", "e-")):
+        if (values := _if_all_plain(spaced.split(), text)) is not None:
+            return values
     rows = [(n, _TOUCHING.sub(" ", line).split()) for n, line in enumerate(lines, first_line)]
     return parse_rows(rows, source)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import csv
 import io
 import itertools
@@ -19,6 +20,7 @@ from quakerose.text.sheets import table_text
 
 LIMIT_MB = 200
 _TITLE_ROWS = 60
+_END = "end"
 _MOST_MISTAKES = 10
 _UNKNOWN = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none", "-999", "-999.0", "-999,0"}
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
@@ -44,15 +46,24 @@ def _bare(name: str) -> str:
     return re.sub(r"[\W_]", "", name.casefold())
 
 
-def _rows(text: str, separator: str, source: str) -> Iterator[tuple[int, list[str]]]:
+def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    try:
+    line = 1
+    with contextlib.suppress(csv.Error):  # a cell longer than the parser allows
         for cells in reader:
             if any(map(str.strip, cells)):
-                yield reader.line_num, cells
-    except csv.Error:
-        place = f"line {reader.line_num}"
-        raise bad_input(source, "a cell never ends", "Close its quotes", place) from None
+                yield line, cells
+            line = reader.line_num + 1
+
+
+def _closed_rows(text: str, separator: str, source: str) -> list[tuple[int, list[str]]]:
+    """An open quote would swallow the rows below it, and with them a last one added here."""
+    *rows, (line, cells) = _rows(f"{text}\n{_END}", separator)
+    if cells != [_END]:
+        raise bad_input(
+            source, "a cell here or below never ends", "Close its quotes", f"line {line}"
+        )
+    return rows
 
 
 def _places(cells: Sequence[str], columns: Mapping[str, Column]) -> dict[str, list[int]]:
@@ -71,7 +82,7 @@ def _heading(
     candidates = [
         (separator, line, len(cells), _places(cells, columns))
         for separator in ",;\t| "
-        for line, cells in itertools.islice(_rows(text[:100_000], separator, source), _TITLE_ROWS)
+        for line, cells in itertools.islice(_rows(text[:100_000], separator), _TITLE_ROWS)
     ]
     separator, line, width, places = max(
         candidates, key=lambda each: len(each[3]), default=(",", 1, 0, {})
@@ -101,7 +112,7 @@ def parse_table(text: str, columns: Mapping[str, Column], source: str) -> list[R
     """The rows below the headings. Titles, empty rows and other columns are passed over."""
     separator, top, width, places = _heading(text, columns, source)
     mistakes, cells_by_line = [], {}
-    for line, cells in _rows(text, separator, source):
+    for line, cells in _closed_rows(text, separator, source):
         if line <= top or cells[0].startswith("# "):
             continue
         if any(map(str.strip, cells[width:])):

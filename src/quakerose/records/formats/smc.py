@@ -19,7 +19,7 @@ def recognises(text: str) -> bool:
 def read(text: str, options: Options) -> list[Component]:
     file = whole(text, options.source)
     kind = file.line(0)[2:].lower()
-    if "accelerogram" not in kind:
+    if "accelerogram" not in kind and kind != "unknown":
         remedy = "Give the record's file of acceleration"
         raise file.error(f"the file holds {kind}, not acceleration", 0, remedy)
     # Both are numbered from 1, as in the format's description.
@@ -38,13 +38,13 @@ def read(text: str, options: Options) -> list[Component]:
     station = file.text("^station =(.*?)component")
     return [
         labelled(
-            values * options.factor("cm/s2"),
+            values * options.factor(None if kind == "unknown" else "cm/s2"),
             options.step(1 / rate),
             options.source,
             label,
             station=Station(station, *position(real(11), real(12))),
             event=Event(file.line(3), *position(real(3), real(4)), real(5), real(6) or real(8)),
-            corrected=kind.startswith("corrected"),
+            corrected=None if kind == "unknown" else kind.startswith("corrected"),
             recording=f"{kind} {file.line(3)} {station}",
         )
     ]

@@ -1,0 +1,127 @@
+"""Our measures over those that providers publish, less one. `data` is QUAKEROSE_TEST_DATA."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+from support import G
+
+from quakerose import inelastic_spectra, measures, read_record, spectra
+from quakerose.intensity.describing import alone
+from quakerose.records.reading import read_components
+
+# SeismoSignal's files do not state the hardening. They are compared with none, the default here.
+SEISMOSIGNAL = {
+    "RSN1044_Damping2.txt": ("RSN1044_DirRot2.AT2", 0.02),
+    "RSN1044_Damping5.txt": ("RSN1044_DirRot2.AT2", 0.05),
+    "RSN1044_Damping10.txt": ("RSN1044_DirRot2.AT2", 0.10),
+    "SeismoSignal_Imperial Valley.txt": ("Imperial Valley.dat", 0.05),
+}
+
+
+def peer(data, every=1, interpolation="linear"):
+    """RotD50 from 0.1 to 10 s against the NGA-West2 flatfile, by record and period."""
+    flatfile = pd.read_csv(data / "reference/nga_west2/flatfile_rotd50_5pct.csv", index_col=0)
+    table = flatfile.filter(regex=r"^t\d.*s$").rename(columns=lambda name: float(name[1:-1]))
+    table = table.loc[:, 0.1:10].iloc[::every]
+    ours = [
+        spectra(
+            read_record(sorted((data / "records/nga_west2").glob(f"RSN{number}_*"))),
+            table.columns,
+            interpolation=interpolation,
+        )["rotd50_g"].values
+        for number in table.index
+    ]
+    return np.array(ours) / table.where(table > 0) - 1
+
+
+def _one_component(file, periods, **options):
+    (part,) = read_components(file)
+    return spectra(alone(part), periods, **options)["first_g"].values * G
+
+
+def esm(data):
+    """ESM publishes the absolute acceleration."""
+    found = {}
+    for file in sorted((data / "reference/esm_spectra").iterdir()):
+        periods, theirs = np.loadtxt(file, skiprows=64).T
+        source = data / "records/esm" / file.name.replace(".SA.", ".ACC.")
+        ours = _one_component(source, periods, response="true", interpolation="linear")
+        found[file.name] = pd.Series(100 * ours / theirs - 1, periods)
+    return pd.DataFrame(found).T
+
+
+def itaca(data, damping=0.05):
+    column, found = 1 + [0.02, 0.05, 0.07, 0.1, 0.2, 0.3].index(damping), {}
+    for file in sorted((data / "reference/laquila_spectra").iterdir()):
+        table = np.loadtxt(file, skiprows=2)[:-1]
+        source = data / "records/laquila_2009" / f"{file.stem}.cor.acc"
+        ours = _one_component(source, table[:, 0], damping=damping, interpolation="linear")
+        found[file.name] = pd.Series(ours / table[:, column] - 1, table[:, 0])
+    return pd.DataFrame(found).T
+
+
+def ucgmsim(data, interpolation="linear"):
+    """The measures, and the spectra, by record and component."""
+    rows = {"000": "first", "090": "second", "geom": "geometric_mean"}
+    rows |= {name: name for name in ("rotd0", "rotd50", "rotd100")}
+    keys = {"PGA": "pga_g", "PGV": "pgv_m_s", "CAV": "cav_m_s", "AI": "arias_m_s"}
+    keys |= {"Ds575": "ds5_75_s", "Ds595": "ds5_95_s"}
+    scalars, sa = {}, {}
+    for file in sorted((data / "reference/ucgmsim").iterdir()):
+        name, table = file.name.removesuffix("_im_benchmark.csv"), pd.read_csv(file, index_col=0)
+        table["PGV"] /= 100
+        record = read_record(sorted((data / "records/nz_ucgmsim").glob(f"{name}.*")), units="g")
+        theirs = table.filter(like="pSA_").rename(columns=lambda name: float(name[4:]))
+        ours = measures(record).sel(measure=list(keys.values()))
+        spectrum = spectra(record, theirs.columns, interpolation=interpolation)
+        for row, summary in rows.items():
+            if row in table.index:
+                scalars[name, row] = ours[summary].values / table.loc[row, list(keys)] - 1
+                sa[name, row] = spectrum[f"{summary}_g"].values / theirs.loc[row] - 1
+    return pd.DataFrame(scalars).T, pd.DataFrame(sa).T
+
+
+def boore(data):
+    """RotD0, 50 and 100 of peak motions, and of spectra from 0.1 s, for the pair A-CAT."""
+    folder, summaries = data / "reference/pyrotd", ["rotd0", "rotd50", "rotd100"]
+    lines = (folder / "smc2psa_rot_gmrot_rot_osc_ts.damp0.050.out").read_text().splitlines()
+    names, values = [line.split() for line in lines if not line.startswith("!")][:2]
+    row = pd.Series(values, names)
+    record = read_record(sorted(folder.glob("*.smc")), units="gal")
+    ours = measures(record)[summaries].to_dataframe()
+    motions = {
+        key: ours.loc[key] * factor / row.filter(regex=rf"^{key[:3]}_rot\d+$").to_numpy(float) - 1
+        for key, factor in (("pga_g", 100 * G), ("pgv_m_s", 100), ("pgd_m", 100))
+    }
+    periods = row.filter(like="PER").to_numpy(float)
+    theirs = np.array([row[key].to_numpy(float) for key in ("rotd00", "rotd50", "rotd100")]).T
+    sa = spectra(record, periods, interpolation="linear")[[f"{key}_g" for key in summaries]]
+    return pd.DataFrame(motions), (sa.to_dataframe() * 100 * G / theirs - 1).loc[0.1:]
+
+
+def seismosignal_table(data, name):
+    path = data / "reference/inelastic_seismosignal" / name
+    table = pd.read_csv(path, sep="\t", skiprows=4, index_col=0, encoding="latin-1")
+    return table.rename(columns=str.strip).iloc[1:]
+
+
+def seismosignal(data, name, every=1):
+    """Peak displacement and acceleration at constant ductility, by period."""
+    (source, damping), table = SEISMOSIGNAL[name], seismosignal_table(data, name).iloc[::every]
+    levels = [float(column.rpartition("=")[2]) for column in table.filter(like="Acc./Duct")]
+    with warnings.catch_warnings():
+        warnings.filterwarnings(
+            "ignore", ".*implausible"
+        )  # one file, of 6 units at its peak, was run as g
+        (part,) = read_components(data / "reference/inelastic_seismosignal" / source, units="g")
+    ours = inelastic_spectra(
+        alone(part),
+        table.index,
+        ductility=levels,
+        angles_deg=[0],
+        damping=damping,
+        interpolation="linear",
+    ).isel(angle_deg=0)
+    displacement = 100 * ours["sd_m"].values / table.filter(like="Dsp./Duct") - 1
+    return displacement, ours["sa_g"].values / table.filter(like="Acc./Duct") - 1
