@@ -17,12 +17,13 @@ def read(tmp_path, content):
     "content",
     [
         'name,mw\n"Viña, Chile",6.5\n007,\n',
-        'A title, 2020\n\nNote,MAGNITUDE, Name \r\n"two\nlines", "6,5","Viña, Chile"\r\n,,\nx,-999,007',
+        'Title, 1\n\nNote,MAGNITUDE, Name \r\n"two\nlines", "6,5","Viña, Chile"\r\n,,\nx,-999,007',
         "sep=;\nname;mw;\nViña, Chile;6,5;\n007;n/a;\n".encode("cp1252"),
         "name\tmw\nViña, Chile\t0.65D+01\n007\n".encode("utf-16"),
         workbook_bytes(one=[["Title"], [], ["name", "mw"], ["Viña, Chile", 6.5], ["007"]]),
+        workbook_bytes(a=[["Notes"]], b=[["name", "mw"], ["Viña, Chile", "6,5"], ["007"]]),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_however_it_was_saved(tmp_path, content):
     assert read(tmp_path, content) == ROWS
@@ -42,3 +43,14 @@ def test_however_it_was_saved(tmp_path, content):
 def test_mistakes_are_named(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Петропавловск", "cp1251"), ("Düzce Köprüsü", "cp1252")]
+)
+def test_names_in_other_code_pages(tmp_path, name, encoding):
+    assert read(tmp_path, f"name,mw\n{name},7\n".encode(encoding))[0]["name"] == name
+
+
+def test_a_stray_byte_does_not_garble_the_rest(tmp_path):
+    assert read(tmp_path, "name\nKöprüsü\n".encode() + b"x\xeb")[0]["name"] == "Köprüsü"

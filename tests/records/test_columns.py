@@ -33,6 +33,7 @@ def read(tmp_path, text, encoding="utf-8", **options):
         table(VALUES, head="acceleration in g\n6 0.02\n"),
         table(np.arange(6), TIMES, VALUES, head=",time,acc [g]\n"),
         "".join(f'"{t:.2f}","{a}"\n\n' for t, a in zip(TIMES, VALUES, strict=True)) + ",\n",
+        "t,acc (g),unused (g)\n" + table(TIMES, VALUES).replace("\n", ",\n"),
         table(VALUES, TIMES, head="acc (g),time\n"),
         table(TIMES, VALUES, separator=",,", head="time,,acc (g),note\n").replace("0\n", "0,ok\n"),
         table(TIMES, VALUES).replace("0.1250", "1.25D-01"),

@@ -43,6 +43,8 @@ def test_however_it_was_saved(tmp_path, encoding, end):
         (at2_text(VALUES, size_line="NPTS= 9, DT= .01"), "line 4.*states 9 values.*holds 7"),
         (at2_text(VALUES, size_line="NPTS= 5, DT= .01"), "states 5 values.*holds 7"),
         (at2_text(VALUES)[:-3], "line 6.*is not a number"),
+        (at2_text(VALUES)[:-2], "line 6: '4.000000000000E-0' is cut short"),
+        (at2_text(VALUES)[:-8], "line 6: '4.000000000' is cut short"),
         (at2_text(VALUES, quantity="VELOCITY"), "holds velocity, not acceleration"),
         (at2_text(VALUES, quantity="DISPLACEMENT"), "holds displacement"),
         (at2_text(VALUES, dt=0), "time step of 0 s"),

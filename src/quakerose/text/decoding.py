@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import stat
 from pathlib import Path
 
@@ -60,11 +61,11 @@ def _encoding(content: bytes) -> str:
     for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
         if high_bytes.count(0) > 0.8 * len(high_bytes) > 0.8 * head.count(0) - 1:
             return encoding
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        return _code_page(content)
-    return "utf-8"
+    text = content.decode("utf-8", errors="replace")
+    strays = text.count("\ufffd")
+    # Other encodings rarely spell valid UTF-8, so a stray byte among such letters is just that.
+    letters = len(text) - len(text.encode("ascii", errors="ignore")) - strays
+    return "utf-8" if letters >= 2 * strays else _code_page(content)
 
 
 def _code_page(content: bytes) -> str:
@@ -73,7 +74,7 @@ def _code_page(content: bytes) -> str:
     foreign = b"\n".join(line for line in content.splitlines() if not line.isascii())[:20_000]
     plausible = [match.encoding for match in from_bytes(foreign, cp_isolation=_CODE_PAGES)]
     # A few accents fit many code pages; then the Western one is by far the likeliest.
-    sparse = sum(byte > 127 for byte in foreign) < 0.25 * len(foreign)
+    sparse = not re.search(rb"[\x80-\xff]{4}", foreign)
     return "cp1252" if sparse or not plausible else plausible[0]
 
 

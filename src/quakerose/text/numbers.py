@@ -61,10 +61,21 @@ def _if_all_plain(words: list[str], text: str) -> NDArray[np.float64] | None:
     return values if "_" not in text and np.isfinite(values).all() else None
 
 
+def _check_last(lines: Sequence[str], first_line: int, source: str) -> None:
+    """A file cut within its last exponent would pass the count, and end in a spike."""
+    *before, last = _TOUCHING.sub(" ", " ".join(lines[-2:])[-200:]).split()[-5:] or [""]
+    whole = {len(word.upper().partition("E")[2]) for word in before}
+    short = len(whole) == 1 and len(last.upper().partition("E")[2]) < min(whole)
+    if short and lines[-1][-1:].strip() and number(last):
+        place = f"line {first_line + len(lines) - 1}"
+        raise bad_input(source, f"'{last}' is cut short", "Get the file again", place)
+
+
 def fixed_numbers(
     lines: Sequence[str], first_line: int, width: int, source: str
 ) -> NDArray[np.float64]:
     """Numbers in Fortran fields of one width, which may touch: '0.338100.005'."""
+    _check_last(lines, first_line, source)
     text = "\n".join(lines)
     # Where no two touch, the spaces may have been changed without harm.
     words = text.split()
@@ -84,6 +95,7 @@ def fixed_numbers(
 
 def running_numbers(lines: Sequence[str], first_line: int, source: str) -> NDArray[np.float64]:
     """Numbers that run on from line to line, also where a sign is all that parts two."""
+    _check_last(lines, first_line, source)
     text = "\n".join(lines)
     for spaced in (text, text.replace("-", " -").replace("E -", "E-").replace("e -", "e-")):
         if (values := _if_all_plain(spaced.split(), text)) is not None:

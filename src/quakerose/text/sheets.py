@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import io
+import itertools
 import re
+from collections.abc import Sequence
 
 from quakerose.errors import bad_input
 from quakerose.text.archives import open_archive, read_member
 from quakerose.text.decoding import decode
+from quakerose.text.numbers import number
 
 LIMIT_MB = 500  # of one sheet, unpacked
 MOST_CELLS = 20_000_000  # in the rectangle that holds a sheet's cells
@@ -40,6 +43,12 @@ def _cell(value: object) -> str:
     return " ".join(str(value).replace('"', "'").split())
 
 
+def _holds_numbers(rows: Sequence[Sequence[object]]) -> bool:
+    """In two rows or more, if perhaps stored as text."""
+    numeric = (r for r in rows if any(number(str(c).replace(",", ".")) is not None for c in r))
+    return len(list(itertools.islice(numeric, 2))) == 2
+
+
 def _sheet_text(content: bytes, source: str) -> str:
     import python_calamine as calamine
 
@@ -52,11 +61,8 @@ def _sheet_text(content: bytes, source: str) -> str:
         }
     except calamine.CalamineError:
         raise bad_input(source, "the workbook is damaged", "Save it again") from None
-    tables = [
-        name
-        for name, rows in sheets.items()
-        if sum(any(isinstance(cell, float) for cell in row) for row in rows) > 1
-    ] or [name for name, rows in sheets.items() if rows]
+    tables = [name for name, rows in sheets.items() if _holds_numbers(rows)]
+    tables = tables or [name for name, rows in sheets.items() if rows]
     if len(tables) > 1:
         cause = f"several sheets hold tables ({', '.join(tables)[:200]})"
         raise bad_input(source, cause, "Save the one that you mean in a file of its own")

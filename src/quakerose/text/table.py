@@ -93,11 +93,12 @@ class NumberTable:
 
 def _with_labels(dialect: Dialect, sample: list[str]) -> Dialect:
     """The dialect, passing over columns that are empty or hold names or dates throughout."""
-    rows = [dialect.split(line) for line in sample]
-    rows = [cells for cells in rows if any(dialect.numeric([cell]) for cell in cells)]
+    rows = {line: dialect.split(line) for line in sample}
+    rows = {line: row for line, row in rows.items() if any(dialect.numeric([c]) for c in row)}
     if dialect.separator == " " or not rows:
         return dialect
-    columns = itertools.zip_longest(*rows, fillvalue="")
+    trailing = [""] * (1 + min(line.count(dialect.separator) for line in rows))
+    columns = itertools.zip_longest(*rows.values(), trailing, fillvalue="")
     skipped = [i for i, cells in enumerate(columns) if all(map(_LABEL.match, cells))]
     return dataclasses.replace(dialect, skipped=frozenset(skipped))
 

@@ -102,7 +102,7 @@ def _number(cell: str, column: Column, decimal_commas: bool) -> float | tuple[st
     if _THOUSANDS.fullmatch(cell) and not decimal_commas:
         return f"the comma in '{cell}' could mark decimals or thousands", "Use a decimal point"
     if (value := number(cell, "," if "," in cell else ".")) is None:
-        return f"'{cell[:40]}' is not a number", "Write a number without its unit"
+        return f"'{cell[:40]}' is not a number", "Write it without a unit or marks for thousands"
     if not column.bounds[0] <= value <= column.bounds[1]:
         return f"{cell} is out of range", "Give {:g} to {:g}".format(*column.bounds)
     return value

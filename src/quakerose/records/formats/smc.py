@@ -30,7 +30,8 @@ def read(text: str, options: Options) -> list[Component]:
     if (rate := real(2, 0.0)) <= 0:
         cause = "the header gives no sampling rate, so the samples are not evenly spaced"
         raise file.error(cause, _REALS_ROW, "Give the corrected file of this record")
-    values = file.samples(integer(17, 0), _COMMENTS_ROW + max(0, integer(16, 0)), width=10)
+    width = 14 if integer(47) == 8 else 10  # Boore's programs can write more digits
+    values = file.samples(integer(17, 0), _COMMENTS_ROW + max(0, integer(16, 0)), width=width)
     label = file.text("component =(.*)")
     if not vertical_sense(label):
         upright = {0: "up", 180: "down"}.get(integer(13, 90))
