@@ -83,21 +83,27 @@ def ucgmsim(data, interpolation="linear"):
 
 
 def boore(data):
-    """RotD0, 50 and 100 of peak motions, and of spectra from 0.1 s, for the pair A-CAT."""
-    folder, summaries = data / "reference/pyrotd", ["rotd0", "rotd50", "rotd100"]
+    """Peak motions, and RotD50 and RotD100 from 0.2 s, of the pair A-CAT.
+
+    That run did not interpolate, which shows under ten steps to a period, and it rotated only a
+    subset of the points, which loses RotD0. Its rotated PGV and PGD repeat the components' own.
+    """
+    folder = data / "reference/pyrotd"
     lines = (folder / "smc2psa_rot_gmrot_rot_osc_ts.damp0.050.out").read_text().splitlines()
     names, values = [line.split() for line in lines if not line.startswith("!")][:2]
-    row = pd.Series(values, names)
+    row = pd.Series(values[10:], names[10:]).astype(float)
     record = read_record(sorted(folder.glob("*.smc")), units="gal")
-    ours = measures(record)[summaries].to_dataframe()
-    motions = {
-        key: ours.loc[key] * factor / row.filter(regex=rf"^{key[:3]}_rot\d+$").to_numpy(float) - 1
-        for key, factor in (("pga_g", 100 * G), ("pgv_m_s", 100), ("pgd_m", 100))
-    }
-    periods = row.filter(like="PER").to_numpy(float)
-    theirs = np.array([row[key].to_numpy(float) for key in ("rotd00", "rotd50", "rotd100")]).T
-    sa = spectra(record, periods, interpolation="linear")[[f"{key}_g" for key in summaries]]
-    return pd.DataFrame(motions), (sa.to_dataframe() * 100 * G / theirs - 1).loc[0.1:]
+    ours = 100 * measures(record).drop_dims("angle_deg").to_dataframe()
+    motions = [
+        *ours.loc["pga_g", ["rotd0", "rotd50", "rotd100"]]
+        * G
+        / row.filter(regex=r"^pga_rot").values,
+        *ours.loc["pgv_m_s", ["first", "second"]] / row[["pgv_1_ar", "pgv_2_ar"]].values,
+        *ours.loc["pgd_m", ["first", "second"]] / row[["pgd_1_ar", "pgd_2_ar"]].values,
+    ]
+    sa = spectra(record, row.filter(like="PER"), interpolation="linear")[["rotd50_g", "rotd100_g"]]
+    theirs = np.array([row["rotd50"], row["rotd100"]]).T
+    return pd.Series(motions) - 1, (sa.to_dataframe() * 100 * G / theirs - 1).loc[0.2:]
 
 
 def seismosignal_table(data, name):

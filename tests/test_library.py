@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from networks import EAST, NORTH, UP, WRITERS, write
+from support import shaking, write_pair
 
 import quakerose
 from quakerose import InputError, InputWarning, library
@@ -167,6 +168,7 @@ def test_real_pairs_of_every_source_enter_a_library(data, tmp_path):
         assert sorted(peaks) == pytest.approx(sorted([row.calc_pga1_g, row.calc_pga2_g]), rel=1e-3)
 
 
+@pytest.mark.filterwarnings("ignore:.*the taper removes")
 def test_studies_take_a_library_a_folder_or_a_list(tmp_path):
     files = write(tmp_path, networks.afad()) + write(tmp_path, networks.peer())
     assert [record.corrected for record in as_records(tmp_path)] == [True, False]
@@ -184,7 +186,8 @@ def stored_folder(folder):
         os.utime(file, ns=(10**18, 10**18))
 
 
-def test_an_index_of_format_1_still_serves(tmp_path, reads):
+def test_an_index_of_format_1_still_serves(tmp_path, reads, monkeypatch):
+    monkeypatch.setattr("quakerose.libraries.scanning.REVISION", 1)
     stored_folder(tmp_path)
     shutil.copy(STORED, tmp_path / index.NAME)
     (row,) = library(tmp_path).table.itertuples()
@@ -204,3 +207,12 @@ def test_what_is_not_our_index_is_refused_and_left_alone(tmp_path):
         with pytest.raises(InputError, match=message):
             library(tmp_path, index=path)
         assert path.read_bytes() == before
+
+
+def test_a_study_runs_on_a_folder(tmp_path):
+    for seed in range(4):
+        (folder := tmp_path / f"in/{seed}").mkdir(parents=True)
+        write_pair(folder, shaking(seed, seconds=1.0, pga=1.0 + seed))
+    result = quakerose.demo(tmp_path / "out", records=tmp_path / "in")
+    assert result["record"].values.tolist() == [f"{seed}/0-0.AT2" for seed in range(4)]
+    assert (result["status"] == "ok").all()

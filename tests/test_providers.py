@@ -16,7 +16,7 @@ def test_spectra_match_esms(data):
 
 @pytest.mark.parametrize("damping", [0.05, 0.3])
 def test_spectra_match_itacas(data, damping):
-    """Within 1 %, but for two of the 1,232 ordinates, at the shortest periods."""
+    """Within 1 %, but for two of the 1,232 ordinates, whose peaks fall between two samples."""
     misses = providers.itaca(data, damping).abs()
     assert (misses > 0.01).sum(axis=None) <= 2
     assert misses.max(axis=None) < 0.015

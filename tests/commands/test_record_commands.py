@@ -34,6 +34,7 @@ def test_record(files):
         assert summary["first"] == found["by_angle"][key][0]
     assert f"{found['measures']['fiv3_m_s']['rotd50']:.4g}" in run("record", *files, *options)
     assert run_json("record", files[0])["measures"] is None
+    assert f"{found['components'][0]['fiv3_m_s']:.4g}" in run("record", files[0], "--period", 1)
 
 
 def test_spectra(files):

@@ -12,6 +12,7 @@ TIMES = np.arange(20_000) * 0.01
 
 
 @pytest.mark.parametrize("frequency", [0.25, 0.5, 2, 10, 14])
+@pytest.mark.filterwarnings("ignore:.*the taper removes")
 def test_the_gain_is_butterworths_twice_over_with_no_shift(frequency):
     tone = np.sin(2 * np.pi * frequency * TIMES)
     done = process(Record(tone, tone, 0.01), [0.5, 10])
@@ -37,6 +38,7 @@ def test_offset_and_trend_go_and_the_motion_stays():
     np.testing.assert_array_equal(done.vertical_m_s2, done.first_m_s2)
 
 
+@pytest.mark.filterwarnings("ignore:.*the taper removes")
 def test_nothing_is_filtered_unasked_and_the_steps_are_recorded(tmp_path):
     files = networks.write(tmp_path, networks.knet())
     raw, done = read_record(files), read_record(files, band_hz=[1, 20])
@@ -54,6 +56,14 @@ def test_nothing_is_filtered_unasked_and_the_steps_are_recorded(tmp_path):
 def test_impossible_bands_are_refused(band, message):
     with pytest.raises(InputError, match=message):
         process(noise_record(), band)
+
+
+def test_a_taper_that_cuts_into_the_motion_draws_a_warning():
+    """A cosine taper keeps 3/8 of the energy under it."""
+    tone = np.sin(2 * np.pi * TIMES)
+    with pytest.warns(InputWarning, match="removes 6 % of the Arias"):
+        process(Record(tone, tone, 0.01), [0.1])
+    assert "taper" not in str(process(Record(tone, tone, 0.01), [0.1], taper=0).processing)
 
 
 def test_an_uncorrected_record_draws_a_warning_before_any_run(frame, monkeypatch):

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from quakerose.records.record import Record
 
 _LOG_EVERY_S = 5.0
+_SPECTRAL = ("sa_g", "fiv3_m_s")  # the endings of what --period and --range add
 
 Page = Annotated[Path | None, Option(metavar="DIR", help="Folder for a page and its tables.")]
 Periods = Annotated[
@@ -49,7 +50,7 @@ def _say_columns(found: xr.Dataset, columns: dict[str, str]) -> None:
     say_table({title: (found[key], ".4g") for key, title in columns.items()})
 
 
-def _say_components(found: xr.Dataset) -> None:
+def _say_components(found: xr.Dataset, lone: bool) -> None:
     for key in ("event", "station", "corrected"):
         if found.attrs[key]:
             say(f"{key.title()}: {found.attrs[key]}")
@@ -71,6 +72,7 @@ def _say_components(found: xr.Dataset) -> None:
             "CAV (m/s)": (found["cav_m_s"], ".4g"),
             "D5-95 (s)": (found["ds5_95_s"], ".2f"),
         }
+        | {key: (found[key], ".4g") for key in map(str, found) if lone and key.endswith(_SPECTRAL)}
     )
 
 
@@ -124,7 +126,7 @@ def record(
             | {"measures": None, "by_angle": None, "report": page and str(page.resolve())}
             | ({} if rotated is None else _rotated_json(rotated, angles is not None))
         )
-    _say_components(found)
+    _say_components(found, lone=rotated is None)
     if rotated is not None:
         _say_rotated(rotated, angles is not None)
     return say(f"Report: {page.resolve()}") if page else None

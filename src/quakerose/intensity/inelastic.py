@@ -96,7 +96,7 @@ class _Trials:
 def _levels(given: dict[str, ArrayLike | None]) -> tuple[str, Array]:
     named = {key: value for key, value in given.items() if value is not None}
     if len(named) != 1:
-        remedy = f"Give just one of: {', '.join(given)}"
+        remedy = "Give just one of --ductility, --strength-ratio and --yield-g"
         raise bad_input("inelastic spectra", "what is held constant is not clear", remedy)
     ((key, value),) = named.items()
     levels, least = (

@@ -10,11 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from quakerose.errors import bad_input
+from quakerose.errors import bad_input, warn
 from quakerose.records.component import MOST_SAMPLES, Component
 from quakerose.records.record import Record
 
 _BASELINE_POWERS = np.arange(2, 7)
+_MOST_TAPERED = 0.02  # of the energy; more means that the record begins or ends in strong motion
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,11 @@ class Correction:
         # Zeros that pad a shorter component are not data, and would make a step of its offset.
         if (filled := np.flatnonzero(samples)).size:
             data = levelled[filled[0] : filled[-1] + 1]
-            data[:] = signal.detrend(data) * signal.windows.tukey(len(data), 2 * self.taper)
+            level = signal.detrend(data)
+            data[:] = level * signal.windows.tukey(len(data), 2 * self.taper)
+            if data @ data < (1 - _MOST_TAPERED) * (level @ level):
+                lost = f"{100 * (1 - data @ data / (level @ level)):.0f} % of the Arias intensity"
+                warn(f"{source}: the taper removes {lost}. Give quakerose.process a shorter one.")
         filtered = np.pad(levelled, math.ceil(self.pad_s / dt))
         for side, corner in zip(("highpass", "lowpass"), self.band_hz, strict=False):
             sections = signal.butter(self.order, corner, side, fs=1 / dt, output="sos")

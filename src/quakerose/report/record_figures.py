@@ -36,6 +36,7 @@ def _histories(about: Portrait, key: str) -> pd.DataFrame:
 
 def traces(about: Portrait) -> list[Figure]:
     found, times = [], about.traces["time_s"].values
+    origin = "After the processing listed below." if about.record.processing else "As read."
     for key, (title, unit) in _TRACES.items():
         plot, series = canvas("Time (s)"), about.traces[key].values
         reach, share = 1.08 * float(np.abs(series).max()) or 1.0, 1 / len(series)
@@ -48,7 +49,7 @@ def traces(about: Portrait) -> list[Figure]:
                 x=times[kept], y=values[kept], name=plain(name), line=line, yaxis=f"y{axis}"
             )
             plot.layout[f"yaxis{axis}"] = {
-                "domain": [max(0.0, 1 - (row + 0.92) * share), 1 - row * share],
+                "domain": [max(0.0, 1 - (row + 0.82) * share), 1 - row * share],
                 "range": [-reach, reach],
                 "nticks": 4,
                 "automargin": True,
@@ -58,7 +59,7 @@ def traces(about: Portrait) -> list[Figure]:
         plot.update_layout(
             xaxis_anchor=f"y{len(series) if len(series) > 1 else ''}", showlegend=True
         )
-        caption = "As read." if unit == "g" else "Integrated from rest, with no correction added."
+        caption = origin if unit == "g" else "Integrated from rest, with no correction added."
         found.append(
             Figure(
                 f"record_{key}", f"{title} ({unit})", caption, plot, _histories(about, key), True
