@@ -18,6 +18,7 @@ lint: .venv/has-lint
 
 bench: opensees .venv/has-bench
 	$(BIN)/python benchmarks/frame.py
+	$(BIN)/python benchmarks/concrete.py
 	$(BIN)/python benchmarks/spectra.py
 	$(BIN)/python benchmarks/library.py
 

@@ -53,11 +53,12 @@ def main():
         )
     )
     print(
-        f"A sample of it takes {building * 1e3:.0f} ms to build, and {(whole - later) / SAMPLES * 1e3:.0f} ms to analyse."
+        f"A sample of it takes {building * 1e3:.0f} ms to build, "
+        f"and {(whole - later) / SAMPLES * 1e3:.0f} ms to analyse."
     )
 
     print(
-        "\n| Storeys | Bays | Members | Step | CPU for one analysis | Per member | Per member and step |\n"
+        "\n| Storeys | Bays | Members | Step | CPU | Per member | Per member and step |\n"
         + "|---" * 7
         + "|"
     )

@@ -1,4 +1,4 @@
-"""Agreement with published values. scripts/verify_measures.py makes the whole comparison."""
+"""Agreement with published values. verification/measures.py makes the whole comparison."""
 
 import numpy as np
 import providers

@@ -17,7 +17,7 @@ with tempfile.TemporaryDirectory() as folder:
     (script := Path(folder) / "frame.py").write_text(quakerose.export_opensees(model))
     theirs = runpy.run_path(str(script))
 
-strength = max(theirs["push"]([1.0] * 4, 0.004)["base_shear_kn"])
+strength = max(theirs["push"]([1.0] * 4, 0.035, 700)["base_shear_kn"])
 ours = quakerose.pushover(model, pattern="uniform")["peak_base_shear_kn"].item()
 print(f"Pushover strength: {ours:.1f} kN, OpenSees {strength:.1f} kN")
 

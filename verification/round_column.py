@@ -31,5 +31,6 @@ if __name__ == "__main__":
     for low, high in ((0, 1), (1, 3), (3, 6), (6, 99)):
         chosen = spread[(ductility > low) & (ductility <= high)]
         print(
-            f"ductility {low} to {high}: {len(chosen)} sweeps, median {np.median(chosen):.2%}, most {chosen.max():.2%}"
+            f"ductility {low} to {high}: {len(chosen)} sweeps, "
+            f"median {np.median(chosen):.2%}, most {chosen.max():.2%}"
         )

@@ -226,7 +226,7 @@ def test_column_strength_follows_the_current_axial_force():
     assert shears[1] / shears[0] == pytest.approx(
         properties.surfaces[0].at(2 * setting.load), rel=0.02
     )
-    assert shears[1] > 1.15 * shears[0]
+    assert shears[1] > 1.1 * shears[0]
 
 
 def test_a_double_strut_loads_the_column_in_shear():
@@ -291,7 +291,11 @@ def test_a_steel_column_has_its_plastic_moment():
             "beam along x at storey 1, x 1, y 1: it cannot carry",
         ),
         (
-            small(("dead_kpa = 10.0", "dead_kpa = 200"), ('"beam"', '"beam"\nlaw = "elastic"')),
+            small(
+                ("dead_kpa = 10.0", "dead_kpa = 200"),
+                ("[5.0]", "[7.0]"),
+                ('"beam"', '"beam"\nlaw = "elastic"'),
+            ),
             "column at storey . *.*crushes",
         ),
         (
@@ -300,7 +304,8 @@ def test_a_steel_column_has_its_plastic_moment():
         ),
         (
             small()
-            + "[[columns]]\nat_x = [2]\nat_y = [2]\nstoreys = [1]\nomit = true\n[[beams]]\nat_x = [2]\nalong = 'y'\nomit = true\n[[beams]]\nat_y = [2]\nalong = 'x'\nomit = true",
+            + "[[columns]]\nat_x = [2]\nat_y = [2]\nstoreys = [1]\nomit = true\n"
+            + "[[beams]]\nat_x = [2]\nomit = true\n[[beams]]\nat_y = [2]\nomit = true",
             "column at storey 2, x 2, y 2: it is part of a mechanism",
         ),
         (

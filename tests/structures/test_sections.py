@@ -102,7 +102,8 @@ def test_yield_agrees_with_priestley_and_with_the_closed_form(axial):
         assert surface.yield_curvature(axial) == pytest.approx(
             factor * 0.0025 / shape.sizes[0], 0.15
         )
-    section = made(COLUMN).reinforced()
+    # The closed form smears web bars over the depth, so this section has none.
+    section = made(COLUMN.model_copy(update={"bars_per_face": [2, 4]})).reinforced()
     first_yield = np.interp(axial, *fibres.surface(section).first_yield[:2])
     assert rotations.closed_form_yield(Loaded(section, axial, 1.5))[0] == pytest.approx(
         first_yield, 0.05
@@ -110,15 +111,15 @@ def test_yield_agrees_with_priestley_and_with_the_closed_form(axial):
 
 
 def test_member_formulas_by_hand():
-    """ν = 0.15, Ls/h = 3, ρ_sh = 0.003927, s/db = 5, ρ = 0.01257, d = 0.45 m, α = 0.2467."""
+    """ν = 0.15, Ls/h = 3, ρ_sh = 0.003927, s/db = 5, ρ = 0.01257, d = 0.45 m, α = 0.2323."""
     member = Loaded(made(COLUMN).reinforced(), 9e5, 1.5)
     found = rotations.haselton(member, 3e5, 0.01)
     assert found.at_peak - found.at_yield == pytest.approx(0.03884, rel=2e-3)
     assert found.post_capping == pytest.approx(0.07723, rel=2e-3)
     assert rotations.capping_ratio(member) == pytest.approx(1.194, rel=1e-3)
     assert rotations.energy_capacity(member) == pytest.approx(84.08, rel=1e-3)
-    assert rotations.eurocode(member, 3e5, 0.01).ultimate == pytest.approx(0.03960, rel=2e-3)
-    assert rotations.panagiotakos_fardis(member, 3e5, 0.01).ultimate == pytest.approx(0.04294, 2e-3)
+    assert rotations.eurocode(member, 3e5, 0.01).ultimate == pytest.approx(0.03948, rel=2e-3)
+    assert rotations.panagiotakos_fardis(member, 3e5, 0.01).ultimate == pytest.approx(0.04256, 2e-3)
     assert shear.sezen_moehle(member).strength == pytest.approx(567.1e3, rel=2e-3)
     assert shear.eurocode(member).strength == pytest.approx(522.0e3, rel=2e-3)
     assert not list(rotations.beyond_range(member))

@@ -32,12 +32,15 @@ def demo(
     out: Annotated[Path, Option(metavar="DIR", help="Folder for the results.")] = Path(
         "quakerose-demo"
     ),
+    records: Annotated[
+        Path | None, Option(metavar="DIR", help="A folder or archive of your own records instead.")
+    ] = None,
     workers: options.Workers = None,
     as_json: options.Json = False,
 ) -> None:
     """Run a frame under 50 real records at every angle."""
     with progress_bar() as progress:
-        result = quakerose.demo(out, workers=workers, progress=progress)
+        result = quakerose.demo(out, records=records, workers=workers, progress=progress)
     if not as_json:
         return _say_finding(result, result.attrs["report"])
     counts = {"reused_runs": 0, "failed_runs": (result["status"] == "failed").sum()}
@@ -63,6 +66,7 @@ def sweep(
     units: options.Units = None,
     dt: options.Step = None,
     azimuths: options.Azimuths = None,
+    band: options.Band = None,
     as_json: options.Json = False,
 ) -> None:
     """Run a model under one recording at every incidence angle.
@@ -71,7 +75,7 @@ def sweep(
     """
     angles_deg = options.series(angles, "--angles")
     structure = quakerose.read_model(model)
-    record = quakerose.read_record(files, **options.reading(units, dt, azimuths))
+    record = quakerose.read_record(files, **options.reading(units, dt, azimuths, band))
     if out:
         output_folder(out)
     for note in record.assumptions:

@@ -120,10 +120,15 @@ def view(
     units: options.Units = None,
     dt: options.Step = None,
     azimuths: options.Azimuths = None,
+    band: options.Band = None,
     as_json: options.Json = False,
 ) -> None:
     """Write a page of the model: geometry, modes, sections, pushovers, and perhaps a run."""
-    record = quakerose.read_record(files, **options.reading(units, dt, azimuths)) if files else None
+    record = (
+        quakerose.read_record(files, **options.reading(units, dt, azimuths, band))
+        if files
+        else None
+    )
     page = quakerose.view(model, record, out=out, angle_deg=angle, scale=scale).resolve()
     return say_json({"report": str(page)}) if as_json else say(f"Page: {page}")
 
@@ -140,10 +145,15 @@ def opensees(
     units: options.Units = None,
     dt: options.Step = None,
     azimuths: options.Azimuths = None,
+    band: options.Band = None,
     as_json: options.Json = False,
 ) -> None:
     """Write an openseespy script of the same model."""
-    record = quakerose.read_record(files, **options.reading(units, dt, azimuths)) if files else None
+    record = (
+        quakerose.read_record(files, **options.reading(units, dt, azimuths, band))
+        if files
+        else None
+    )
     script = quakerose.export_opensees(model, record, angle_deg=angle, scale=scale)
     if out is None:
         return say_json({"script": script}) if as_json else say(script.rstrip("\n"))

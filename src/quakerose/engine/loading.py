@@ -16,6 +16,7 @@ from quakerose.engine.network import Matrix, Network
 from quakerose.engine.packing import Packing, fresh, indices
 
 FREE_PERIODS = 5  # of free vibration after the record
+PROBES_PER_PERIOD = 40  # at least, which misses the peak of a sine by 0.3 %
 SETTLING_SHARE = 0.8  # of that, over which residual values are averaged
 
 
@@ -29,6 +30,12 @@ class Plan:
     fundamental_period: float  # s
     period_shift: float  # the most that the added mass lengthens a governing mode, relatively
     rest: NDArray[np.float64]  # displacements under gravity
+
+    @property
+    def probe_every(self) -> int:
+        """Steps between probes: a power of two, so that lanes of like plans probe together."""
+        steps = self.fundamental_period / self.step / PROBES_PER_PERIOD
+        return int(2 ** np.clip(np.floor(np.log2(steps)), 0, 4))
 
     @property
     def free_steps(self) -> int:
@@ -123,6 +130,7 @@ def pack(analyses: Sequence[Analysis]) -> tuple[layout.Batch, Packing]:
     totals[layout.RUNNING] = 1.0
     totals[layout.LAST_STEP] = [analysis.steps for analysis in lanes]
     totals[layout.WINDOW] = [SETTLING_SHARE * analysis.plan.free_steps for analysis in lanes]
+    totals[layout.PROBE_EVERY] = [analysis.plan.probe_every for analysis in lanes]
     ledger = layout.Ledger(totals, rows(len(packing.row_place)))
     parts = fresh(springs), fresh(masses), _ground(lanes), fresh(gauges), fresh(probes)
     return layout.Batch(*parts, ledger), packing

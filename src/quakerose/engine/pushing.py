@@ -20,20 +20,20 @@ from quakerose.engine.network import Axis, Network, stiffness_of
 from quakerose.engine.timestep import stable_mass
 
 _ACTUATOR = 40.0  # its stiffness, over the structure's
-_DAMPING = 0.3  # ratio in the first mode, to still what a sudden loss of strength sets off
-_SAMPLES_PER_PERIOD = 8
+_DRAG = 0.04  # m/s²: damping at full speed, which stills what a sudden loss of strength sets off
+_SAMPLES_TO_YIELD = 60
 _PERIODS_TO_YIELD = 6  # at full speed
-_MOST_PERIODS = 4000
+_SOFTENED_PERIOD_S = 0.7  # a stiff structure softens as it cracks, so this sets its pace
+_LONGEST_S = 1e4
 
 
-def _with_actuator(network: Network, pattern: NDArray[np.float64], period: float) -> Network:
+def _with_actuator(network: Network, pattern: NDArray[np.float64], rate: float) -> Network:
     """One more degree of freedom, so heavy that it keeps any speed it is given."""
     size = len(pattern) + 1
     stiffness = _ACTUATOR / (pattern @ splu(network.initial_stiffness.tocsc()).solve(pattern))
     linear, deformations = network.linear.copy(), network.deformations.copy()
     linear.resize((size, size))
     deformations.resize((deformations.shape[0], size))
-    rate = 2 * _DAMPING * 2 * np.pi / period
     return dataclasses.replace(
         network,
         mass=np.append(network.mass, 1e14 * network.mass.max()),
@@ -58,15 +58,16 @@ def push(
     if a gauge passes its limit.
     """
     period, pattern = plan.fundamental_period, pattern / np.abs(pattern).sum()
-    network = _with_actuator(plan.network, pattern, period)
+    pace = _PERIODS_TO_YIELD * max(period, _SOFTENED_PERIOD_S)
+    network = _with_actuator(plan.network, pattern, min(_DRAG * pace / yielding, 4 / period))
     step = min(plan.step, period / 150)
     rest = np.append(plan.rest, pattern @ plan.rest)
-    pushed = Plan(network, step, stable_mass(network, step), _MOST_PERIODS * period / 5, 0.0, rest)
+    pushed = Plan(network, step, stable_mass(network, step), _LONGEST_S, 0.0, rest)
     batch, packing = pack([Analysis(pushed, np.zeros((1, 3)))])
     actuator, recorder = packing.dof_place[-1], Recorder(batch, packing, step)
 
     ahead, turned_at, speed = list(targets), 0.0, 0.0
-    for displacement in recorder.samples(round(period / _SAMPLES_PER_PERIOD / step)):
+    for displacement in recorder.samples(round(pace / _SAMPLES_TO_YIELD / step)):
         reached = float(control @ (displacement[:-1] - plan.rest))
         if not (ahead[0] - reached) * (ahead[0] - turned_at) > 0:
             turned_at = ahead.pop(0)
@@ -74,7 +75,7 @@ def push(
                 break
         # Slowly near each end, so that corners are resolved and turns are gentle.
         room = min(abs(reached - turned_at), 2 * abs(ahead[0] - reached))
-        wanted = min(yielding, 0.05 * yielding + room) / (_PERIODS_TO_YIELD * period)
+        wanted = min(yielding, 0.05 * yielding + room) / pace
         speed += 0.25 * (np.copysign(wanted, ahead[0] - turned_at) - speed)
         now, before = (batch.masses.displacement[(recorder.steps + n) % 2] for n in (0, 1))
         before[actuator] = now[actuator] - speed * step

@@ -29,7 +29,6 @@ from quakerose.engine.layout import Batch, Gauges, Ground, Masses, PerLane, Shar
 from quakerose.engine.springs import row_times
 
 AUDIT_EVERY = 32  # steps between energy balances
-PROBE_EVERY = 8
 MOST_EXTENSIONS = 10  # of the free vibration, while drift is still running away
 
 
@@ -252,9 +251,10 @@ def advance(batch: Batch, start: int, stop: int) -> bool:
 
         broken = ~(load(totals, at.IMBALANCE) < 1e300)
         ending = collapsing | over | (running & broken)
-        due = running if step % PROBE_EVERY == 0 else ending
+        due = ending | (running & (load(totals, at.NEXT_PROBE) <= step))
         if any_lane(due):
             _probe(batch, now, due)
+            add(totals, at.NEXT_PROBE, where(due, load(totals, at.PROBE_EVERY), 0.0))
         due = running if step % AUDIT_EVERY == 0 else ending
         if any_lane(due):
             _audit(batch, now, damped, due, step)

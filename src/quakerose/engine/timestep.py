@@ -15,6 +15,7 @@ from quakerose.engine.network import Axis, Network
 
 LONGEST_STEP_S = 0.005
 PERIOD_TOLERANCE = 0.005
+FIRST_PERIOD_TOLERANCE = 0.001  # on a jagged spectrum, 0.5 % of period is 2 % of drift
 MASS_CAPTURED = 0.95  # the modes that are checked hold this share of the mass along each axis
 STEPS_PER_PERIOD = 50
 STEPS_PER_VERTICAL_PERIOD = 16
@@ -41,11 +42,11 @@ def stable_mass(network: Network, step: float) -> NDArray[np.float64]:
 
 def governing_modes(network: Network, modes: Modes) -> Modes:
     """The lowest modes, up to those that complete MASS_CAPTURED along x and along y."""
-    count = 1
+    count, swaying = 1, (network.mass * (network.axis == Axis.Z)) @ modes.shapes**2 < 0.5
     for axis in (Axis.X, Axis.Y):
         shares = mass_shares(network, modes, axis)
         # A soft storey puts nearly all mass in one mode, yet the next shapes the accelerations.
-        first_two = np.flatnonzero(shares > 0.005)[:2]
+        first_two = np.flatnonzero(swaying & (shares > 1e-4))[:2]
         count = max(count, 1 + int(np.argmax(np.cumsum(shares) >= MASS_CAPTURED)), *(first_two + 1))
     return Modes(modes.frequencies[:count], modes.shapes[:, :count])
 
@@ -81,10 +82,15 @@ def plan(
     if vertical:
         checked.append((_vertical_modes(network, modes), STEPS_PER_VERTICAL_PERIOD))
     chosen = step or _rung_below(min(each.periods[-1] / steps for each, steps in checked))
+    main = [mass_shares(network, modes, axis).argmax() for axis in (Axis.X, Axis.Y)]
+    first = Modes(modes.frequencies[main], modes.shapes[:, main])
     while True:
         mass = stable_mass(network, chosen)
         shift = max(period_shift(network, each, mass) for each, _ in checked)
-        if step or shift <= PERIOD_TOLERANCE:
+        excess = max(
+            shift / PERIOD_TOLERANCE, period_shift(network, first, mass) / FIRST_PERIOD_TOLERANCE
+        )
+        if step or excess <= 1:
             return Plan(network, chosen, mass, float(modes.periods[0]), shift, at_rest(network))
         # The shift goes as the step squared, but falls faster once real masses suffice.
-        chosen = _rung_below(chosen * max(0.8, math.sqrt(PERIOD_TOLERANCE / shift)) * (1 - 1e-6))
+        chosen = _rung_below(chosen * max(0.8, excess**-0.5) * (1 - 1e-6))

@@ -16,7 +16,7 @@ _MOST_TILT_DEG = 5.0
 def parsing(kind: str, source: str) -> Iterator[None]:
     """A block in which ObsPy reads a file. It reports damage by any exception, bare ones too."""
     if importlib.util.find_spec("obspy") is None:
-        remedy = "Install it with: pip install 'quakerose[seismic]'"
+        remedy = "Install it with: pip install obspy"
         raise bad_input(source, f"this is {kind}, which needs ObsPy", remedy)
     try:
         with warnings.catch_warnings():

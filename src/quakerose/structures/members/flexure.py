@@ -119,7 +119,9 @@ def with_overrides(bending: Bending, rule: Behaviour, span: float) -> Bending:
     changes = {"rigidity": rigidity, "capping": rule.capping_ratio or bending.capping}
     changes["at_yield"] = yielding if math.isnan(bending.at_yield) else bending.at_yield
     changes["energy"] = rule.energy_capacity_rad or bending.energy
-    ultimate = rule.ultimate_rotation_rad or (rule.ultimate_ductility or 0) * changes["at_yield"]
+    ultimate = rule.ultimate_rotation_rad or 0.0
+    if rule.ultimate_ductility and not ultimate:
+        ultimate = rule.ultimate_ductility * changes["at_yield"]
     peak = yielding + rule.plastic_rotation_rad if rule.plastic_rotation_rad else 0.8 * ultimate
     if peak:
         changes |= {"at_peak": peak, "negative_at_peak": peak}
