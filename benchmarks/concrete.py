@@ -9,7 +9,7 @@ import quakerose
 from quakerose.examples import example_text
 
 SIZES = [(4, 3), (8, 4), (12, 5), (20, 6)]  # storeys, bays each way
-ROUNDS, SAMPLES = 5, 160
+ROUNDS, SAMPLES = 5, 96
 
 
 def cpu(job):
@@ -24,12 +24,10 @@ def per_analysis(model, record, count=32):
 
 
 def resized(storeys, bays):
-    """The dissimilar frame with more of everything, and columns that can carry it."""
+    """More of the same members and floors. Without gravity, which they could not carry."""
     text = example_text("dissimilar-frame").replace("[3.0, 3.0, 3.0, 3.0]", str([3.0] * storeys))
     text = text.replace("[5.0, 5.0, 5.0]", str([5.0] * bays)).replace('"upper"', '"lower"')
-    text = text.replace("depth_m = 0.25, width_m = 0.50", "depth_m = 0.60, width_m = 0.70")
-    text = text.replace("depth_m = 0.30, width_m = 0.35", "depth_m = 0.55, width_m = 0.35")
-    return quakerose.Model(text, "resized")
+    return quakerose.Model(text + "[analysis]\ngravity = false", "resized")
 
 
 def main():
@@ -44,17 +42,13 @@ def main():
 
     text = example_text("dissimilar-frame").replace("_mpa = 25", "_mpa = 25\ncov = 0.1")
     uncertain = quakerose.Model(text.replace("_mpa = 460", "_mpa = 460\ncov = 0.1"), "uncertain")
-    first = cpu(lambda: [uncertain.sample(n).plan(False) for n in range(1000, 1000 + SAMPLES)])
-    later = cpu(lambda: [uncertain.sample(n).plan(False) for n in range(2000, 2000 + SAMPLES)])
-    building = (first + later * (1000 / SAMPLES - 1)) / 1000
-    whole = cpu(
-        lambda: quakerose.sweep(
-            uncertain, record, angles_deg=[0], scale=1.5, samples=SAMPLES, workers=1
-        )
-    )
+    building = cpu(lambda: all(uncertain.sample(n).plan() for n in range(1000))) / 1000
+    again = cpu(lambda: all(uncertain.sample(n).plan() for n in range(SAMPLES)))
+    options = {"angles_deg": [0], "scale": 1.5, "samples": SAMPLES, "workers": 1}
+    whole = cpu(lambda: quakerose.sweep(uncertain, record, **options))
     print(
-        f"A sample of it takes {building * 1e3:.0f} ms to build, "
-        f"and {(whole - later) / SAMPLES * 1e3:.0f} ms to analyse."
+        f"Each of 1,000 samples takes {building * 1e3:.0f} ms to build, "
+        f"and {(whole - again) / SAMPLES * 1e3:.0f} ms to analyse."
     )
 
     print(

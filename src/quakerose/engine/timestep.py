@@ -17,6 +17,7 @@ LONGEST_STEP_S = 0.005
 PERIOD_TOLERANCE = 0.005
 FIRST_PERIOD_TOLERANCE = 0.001  # on a jagged spectrum, 0.5 % of period is 2 % of drift
 MASS_CAPTURED = 0.95  # the modes that are checked hold this share of the mass along each axis
+RIGID_PERIOD_S = 0.04  # higher modes shorter than this only follow the ground
 STEPS_PER_PERIOD = 50
 STEPS_PER_VERTICAL_PERIOD = 16
 STABILITY_MARGIN = 1.3  # on mass: at the very limit, changes of slope feed the highest mode
@@ -43,11 +44,14 @@ def stable_mass(network: Network, step: float) -> NDArray[np.float64]:
 def governing_modes(network: Network, modes: Modes) -> Modes:
     """The lowest modes, up to those that complete MASS_CAPTURED along x and along y."""
     count, swaying = 1, (network.mass * (network.axis == Axis.Z)) @ modes.shapes**2 < 0.5
+    least = 1
     for axis in (Axis.X, Axis.Y):
         shares = mass_shares(network, modes, axis)
         # A soft storey puts nearly all mass in one mode, yet the next shapes the accelerations.
         first_two = np.flatnonzero(swaying & (shares > 1e-4))[:2]
         count = max(count, 1 + int(np.argmax(np.cumsum(shares) >= MASS_CAPTURED)), *(first_two + 1))
+        least = max(least, 1 + int(shares.argmax()))
+    count = max(least, min(count, int((modes.periods > RIGID_PERIOD_S).sum())))
     return Modes(modes.frequencies[:count], modes.shapes[:, :count])
 
 
