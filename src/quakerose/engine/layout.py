@@ -44,7 +44,7 @@ class Springs(NamedTuple):
     gather: Shared
     deformation: Rows
     force: Rows  # followed by the collected forces
-    work: Rows
+    work: Rows  # twice the work, which saves the trapezoidal rule a product
     state: Rows
 
 

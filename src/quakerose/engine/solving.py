@@ -53,7 +53,7 @@ def response_of(batch: layout.Batch, packing: Packing, analysis: Analysis, lane:
     original, stiffness = packing.row_place, analysis.plan.network.slopes
     probes = np.sqrt(batch.probes.peak_squared[:, lane])
     stored = batch.ledger.final_force[original, lane] ** 2 / (2 * stiffness)
-    dissipated = batch.springs.work[original, lane] - stored
+    dissipated = batch.springs.work[original, lane] / 2 - stored
     if status == Status.FAILED:
         peaks[:], dissipated[:], probes[:] = np.nan, np.nan, np.nan
     residuals = batch.gauges.settled[:, lane].reshape(-1, 2) / weight

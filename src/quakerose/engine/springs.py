@@ -72,8 +72,7 @@ def row_times(
 
 @inline
 def _settle(row: int, x: Lanes, new: Lanes, deformation: Rows, force: Rows, work: Rows) -> None:
-    mean = 0.5 * (new + load(force, row))
-    store(work, row, load(work, row) + mean * (x - load(deformation, row)))
+    store(work, row, load(work, row) + (new + load(force, row)) * (x - load(deformation, row)))
     store(deformation, row, x)
     store(force, row, new)
 

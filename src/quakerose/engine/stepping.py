@@ -102,10 +102,11 @@ def _shake(ground: Ground, step: int) -> None:
 @inline
 def _move_massless(masses: Masses, springs: Springs, now: Rows, other: Rows) -> None:
     """Overwrite u[n-1] in `other` by u[n+1]."""
-    solve = masses.solve
-    for i in range(len(masses.real), len(solve.starts) - 1):
+    solve, first = masses.solve, len(masses.real)
+    diagonal = index(solve.starts, first) - first  # these rows have one entry each
+    for i in range(first, len(solve.starts) - 1):
         force = shared_row(springs.gather, springs.force, i) + lane_row(masses.linear, now, i)
-        gain = load(solve.table, index(solve.entries, index(solve.starts, i)))
+        gain = load(solve.table, index(solve.entries, diagonal + i))
         store(other, i, 2.0 * load(now, i) - load(other, i) - gain * force)
 
 
@@ -200,10 +201,10 @@ def _audit(batch: Batch, now: Rows, damped: Lanes, due: Mask, step: int) -> None
         strain = strain + load(now, i) * lane_row(masses.linear, now, i)
     for row in range(len(batch.springs.work)):
         work = work + load(batch.springs.work, row)
-    held = 0.5 * (kinetic * load(masses.per_step_squared, 0) + strain) + work
+    held = 0.5 * (kinetic * load(masses.per_step_squared, 0) + strain + work)
     if step == 0:
-        store(totals, at.AT_REST, 0.5 * strain + work)
-        store(totals, at.PEAK_INPUT, 1e-6 * abs(0.5 * strain + work))  # above round-off
+        store(totals, at.AT_REST, 0.5 * (strain + work))
+        store(totals, at.PEAK_INPUT, 1e-6 * abs(0.5 * (strain + work)))  # above round-off
     put_in, held = load(totals, at.INPUT), held - load(totals, at.AT_REST)
     lost = load(totals, at.DAMPED) - 0.5 * damped  # half of this step's lies ahead
     raise_to(totals, at.PEAK_INPUT, put_in, due)

@@ -25,11 +25,11 @@ def _rule(x: Lanes, last: Lanes, force: Lanes, scale: Lanes, state: Rows, given:
     store(state, LOWEST, lowest)
     store(state, ORIGIN, origin)
 
-    sign = where(up, 1.0, -1.0)
     strength = scale * where(up, load(given, POSITIVE), load(given, NEGATIVE))
-    peak = maximum(where(up, highest, -lowest), strength * load(given, FLEXIBILITY))
+    yielding = strength * load(given, FLEXIBILITY)
+    peak = where(up, maximum(highest, yielding), minimum(lowest, yielding))
     peak_force = load(given, SHARE) * strength + load(given, SLOPE) * peak
-    reloading = peak_force * (x - origin) / (peak - sign * origin)
+    reloading = peak_force * (x - origin) / (peak - origin)
     return where(up, minimum(reloading, trial), maximum(reloading, trial))
 
 
@@ -48,7 +48,7 @@ class PeakOriented(Yielding):
 
     def parameters(self) -> tuple[float, ...]:
         k, r = self.stiffness, self.hardening
-        return k, 1 / k, r * k, 1 - r, *self.strengths
+        return k, 1 / k, r * k, 1 - r, self.strength, -self.strengths[1]
 
     def initial_state(self) -> tuple[float, ...]:
         return 0.0, 0.0, 0.0

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 from typing import Any
 
@@ -37,6 +38,7 @@ class Members:
         )
         self._capacity, self._carried = np.array(capacity)[:, None], np.array(carried)
         self._once = np.array([[1, len(each.hinges) - 1] for each in frame.wiring.members.values()])
+        self.names = np.array([part.name for part in frame.outline.members])
         self._beta = frame.file.analysis.park_ang_beta
 
     def of(self, response: Response) -> dict[str, Any]:
@@ -55,8 +57,11 @@ class Members:
         }
 
 
-def _demands(frame: Frame, members: Members, response: Response) -> dict[str, Any]:
-    wiring, peaks, by_member = frame.wiring, response.peaks, members.of(response)
+_members = functools.lru_cache(4)(Members)
+
+
+def _demands(frame: Frame, response: Response) -> dict[str, Any]:
+    wiring, peaks, by_member = frame.wiring, response.peaks, _members(frame).of(response)
     drifts = peaks[wiring.drifts]
     corners = [response.probes[probes].max() for probes in wiring.corners]
     return by_member | {
@@ -79,14 +84,13 @@ def _demands(frame: Frame, members: Members, response: Response) -> dict[str, An
 
 def demands_of(runs: Sequence[tuple[Frame, Response]], by_member: bool = True) -> xr.Dataset:
     """Peaks over time, along the dimension `run`. All are resultants unless they name an axis."""
-    members = {frame: Members(frame) for frame in dict.fromkeys(frame for frame, _ in runs)}
-    rows = [_demands(frame, members[frame], response) for frame, response in runs]
-    outline, result = runs[0][0].outline, {}
+    rows = [_demands(frame, response) for frame, response in runs]
+    first, result = runs[0][0], {}
     for name in sorted(rows[0], key=lambda name: name != "midr"):
         if by_member or not name.startswith("member_"):
             values, suffix = np.array([row[name] for row in rows]), name.rsplit("_", 1)[-1]
             dims = ("run", "member" if name.startswith("member_") else "storey")[: values.ndim]
             units = {"m": "m", "g": "g", "kn": "kN", "kj": "kJ", "rad": "rad"}.get(suffix, "1")
             result[name] = (dims, values, {} if name == "status" else {"units": units})
-    names = {"member": [part.name for part in outline.members]} if by_member else {}
-    return xr.Dataset(result, coords={"storey": list(outline.storeys)} | names)
+    names = {"member": _members(first).names} if by_member else {}
+    return xr.Dataset(result, coords={"storey": list(first.outline.storeys)} | names)
