@@ -181,7 +181,7 @@ def test_what_is_no_accelerogram_is_refused(tmp_path, files, message):
 def test_without_obspy_the_message_says_what_to_install(tmp_path, monkeypatch):
     paths = write(tmp_path, networks.miniseed())
     monkeypatch.setattr("importlib.util.find_spec", lambda _: None)
-    with pytest.raises(InputError, match=r"quakerose\[seismic\]"):
+    with pytest.raises(InputError, match="pip install obspy"):
         read_components(paths)
 
 

@@ -34,9 +34,14 @@ def test_the_script_agrees_in_openseespy(opensees, name, tmp_path):
     assert ours["hysteretic_energy_kj"] > 1
     assert modes(model)["period_s"].values == pytest.approx(theirs["periods_s"], rel=0.005)
     # Walls slam shut, so their frames' accelerations are spikes that no two programs share.
-    others = () if name == "infilled" else ("drift", "floor_acceleration_g")
-    for demand in ("midr", "roof_displacement_m", *others):
+    for demand in ("midr", "roof_displacement_m", *(["drift"] if name != "infilled" else [])):
         assert ours[demand].values == pytest.approx(theirs[demand], rel=0.03)
+    if name != "infilled":
+        # Floor accelerations need a shorter step than drift does: see docs/verification.md.
+        heading = "" if "[analysis]" in MODELS[name] else "[analysis]\n"
+        fine = model_of(f"{MODELS[name]}{heading}time_step_s = 0.001")
+        ours = sweep(fine, record, angles_deg=[120], scale=1.5)["floor_acceleration_g"].values[0]
+        assert ours == pytest.approx(theirs["floor_acceleration_g"], rel=0.03)
 
 
 def test_pushover_strength_agrees_in_openseespy(opensees, tmp_path):

@@ -112,7 +112,8 @@ def with_context(
     plan = model.frame.plan(shakes_vertically(model, shown))
     notes = [
         f"Central differences at a step of {plan.step * 1000:.2f} ms; the mass added to joints "
-        f"lengthens the governing periods by at most {plan.period_shift:.2%}.",
+        f"lengthens the governing periods by at most {plan.period_shift:.2%}. Floor "
+        "accelerations may need a shorter step than drifts do.",
         f"{'The' if shakes_vertically(model, shown) else 'No'} vertical component is applied.",
         *notes,
     ]
